@@ -12,9 +12,9 @@ from scipy import sparse
 from fieldsolver.anderson import Anderson
 from fieldsolver.exchange.duct_air.gaps import AirGaps
 from fieldsolver.exchange.duct_air.in_time import GapsInTime
+from fieldsolver.factors import Factors
 from fieldsolver.hierarchy import extrapolate
 from fieldsolver.level import Level
-from fieldsolver.reduction import shifted_solver
 from geometries.errors import NoSolutionError
 from geometries.interface.arrays import Array, Mask
 from geometries.interface.findings import Findings
@@ -28,7 +28,6 @@ _FINENESS = 3.0  # over that in time, since no mode has to follow a pattern here
 _MINOR = 0.02  # a pattern with a smaller share of a gap's heat is solved for on the coarser two levels
 _TOLERANCE = 1e-4  # K
 _MOST_STEPS = 200
-_AT_ONCE = 8  # bounds the memory for right-hand sides
 
 
 class CondensedField:
@@ -106,8 +105,4 @@ def _gains(level: Level, air: GapsInTime, varying: Mask, chosen: Mask) -> Array:
     """The ``_rows`` in K per W/m, for those chosen among the varying sources and then the patterns."""
     linear, rows = air.linear_part(level), _rows(level, air)
     loads = sparse.hstack([level.source_matrix[:, varying], linear.sources], format="csc")[:, chosen]
-    solve = shifted_solver(linear.conductance, np.zeros(level.size), linear.coupling, 0.0)
-    gains = np.empty((rows.shape[0], loads.shape[1]))
-    for first in range(0, loads.shape[1], _AT_ONCE):
-        gains[:, first : first + _AT_ONCE] = rows @ solve(loads[:, first : first + _AT_ONCE])
-    return gains
+    return Factors(linear.conductance, linear.coupling).gains(rows, loads)

@@ -12,9 +12,9 @@ import numpy as np
 from scipy import sparse
 
 from fieldsolver.anderson import Anderson
+from fieldsolver.factors import Factors
 from fieldsolver.field import TemperatureField
 from fieldsolver.level import Level
-from fieldsolver.operators import Factors, factorise
 from fieldsolver.twogrid import iterate
 from geometries.errors import NoSolutionError
 from geometries.interface.arrays import Array, Mask
@@ -23,7 +23,6 @@ from geometries.interface.findings import Findings
 _TOLERANCE = 2e-7  # of the largest rise
 _ITERATED = 1e-9
 _MOST_STEPS = 200
-_SOURCES_AT_ONCE = 16  # bounds the memory for right-hand sides
 
 
 class Exchange(ABC):
@@ -119,20 +118,16 @@ class NonlinearSolver:
 
     def solve_linear(self, loads: Array) -> Array:
         """Near the change of the last solution that these further loads would make."""
-        if self._factors is None:
-            self._factors = self._factorise(None)
-        return self._factors.solve(loads)
+        return self._latest().solve(loads)
 
     def jacobian(self, varying: Mask) -> Array:
         """(probes, varying sources) in K per W/m, near the last solution."""
-        if (key := varying.tobytes()) in self._jacobians:
-            return self._jacobians[key]
-        sources, probes = self.level.source_matrix[:, np.flatnonzero(varying)], self.level.probe_matrix
-        jacobian = self._jacobians[key] = np.empty((probes.shape[0], sources.shape[1]))
-        for start in range(0, sources.shape[1], _SOURCES_AT_ONCE):
-            some = slice(start, start + _SOURCES_AT_ONCE)
-            jacobian[:, some] = probes @ self.solve_linear(sources[:, some].toarray(order="F"))
-        return jacobian
+        if (key := varying.tobytes()) not in self._jacobians:
+            sources, probes = self.level.source_matrix[:, np.flatnonzero(varying)], self.level.probe_matrix
+            self._jacobians[key] = (
+                self._latest().gains(probes, sources) if varying.any() else np.empty((probes.shape[0], 0))
+            )
+        return self._jacobians[key]
 
     def imbalance(self, heat: Array, rise: Array) -> float:
         """The heat that leaves the section less that which enters it, as a share of the latter."""
@@ -148,8 +143,12 @@ class NonlinearSolver:
             rise = iterate(self.level.conductance, self.level.mesh, before.solve_linear, load, _ITERATED)
         return self.solve_linear(load) if rise is None else rise
 
+    def _latest(self) -> Factors:
+        self._factors = self._factors or self._factorise(None)
+        return self._factors
+
     def _factorise(self, rise: Array | None) -> Factors:
-        return factorise(sum((term.linearised(rise) for term in self.terms), self.level.conductance))
+        return Factors(sum((term.linearised(rise) for term in self.terms), self.level.conductance))
 
     def _first_guess(self, coarser: Array | None) -> Array:
         """The last solution, changed as much as the coarser level's has changed since."""

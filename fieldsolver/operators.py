@@ -5,27 +5,12 @@ at right angles, so the two-point flux is consistent and the scheme is of second
 """
 
 from collections.abc import Iterable
-from typing import Protocol
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
-from fieldsolver.memory import holding_back
 from fieldsolver.mesh.curved import LAST, NEXT, find_edges, side_weights, signed_areas
 from geometries.interface.arrays import Array, Indices
-
-
-class Factors(Protocol):
-    def solve(self, rhs: Array) -> Array: ...
-
-
-def factorise(matrix: sparse.spmatrix) -> Factors:
-    """Factorise a matrix with a symmetric pattern and a strong diagonal, for any number of right-hand sides."""
-    options = {"SymmetricMode": True}
-    matrix = matrix.tocsc()
-    with holding_back():
-        return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, relax=1, panel_size=1, options=options)
 
 
 def block_diagonal(blocks: Iterable[Array]) -> sparse.csr_matrix:

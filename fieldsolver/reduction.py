@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import block_diag
+from scipy.linalg import block_diag, cho_factor, cho_solve
 
-from fieldsolver.operators import factorise
+from fieldsolver.factors import Factors
 from geometries.interface.arrays import Array, Indices, Mask
 from geometries.interface.transient import network_modes
 
@@ -24,8 +24,8 @@ _TERMS = 4
 # A direction is left out if the basis already holds its source's field to this share, in the energy norm.
 _KEEP_ABOVE = 6e-4
 _EXACT, _NEARLY = 1e-6, 3e-4  # the same for a steady field, and for that of a minor source
+_AT_ONCE = 104  # fields
 _LOCAL_RATE = 1e-3  # 1/s; at much less, heat spreads beyond a part
-_AT_ONCE = 8  # right-hand sides, which then stay in the processor's cache
 
 # For each shift: every source's importance over the share that may be missed, and the most terms.
 _Plan = dict[float, tuple[Array, int]]
@@ -128,8 +128,9 @@ class _Basis:
         each = ((columns[nodes].T @ block).T for nodes, block in self._blocks)
         return np.vstack([np.zeros((0, columns.shape[1])), *each])
 
-    def expand(self, weights: Array) -> Array:
-        fields = np.zeros((len(self._capacity), weights.shape[1]))
+    def expand(self, weights: Array, onto: Array | None = None) -> Array:
+        """The fields of these weights. Given ``onto``, they are added to those in place."""
+        fields = np.zeros((len(self._capacity), weights.shape[1])) if onto is None else onto
         parts = np.split(weights, np.cumsum([block.shape[1] for _, block in self._blocks], dtype=int))
         for (nodes, block), part in zip(self._blocks, parts, strict=False):
             fields[nodes] += block @ part
@@ -173,11 +174,16 @@ class _Basis:
         return heat
 
     def _append(self, fields: Array) -> None:
-        self._blocks.append((slice(None), fields))
-        self.small_conductance = _bordered(self.small_conductance, self.project(self._conducted(fields)))
-        self.small_capacity = _bordered(self.small_capacity, self.project(self._capacity * fields))
+        """Some at a time, which spares half of the symmetric products, and the memory for what is made on the way."""
+        for first in range(0, fields.shape[1], _AT_ONCE):
+            some = fields[:, first : first + _AT_ONCE]
+            self._blocks.append((slice(None), some))
+            both = self.project(np.hstack([self._conducted(some), self._capacity * some]))
+            conducted, stored = np.hsplit(both, 2)
+            self.small_conductance = _bordered(self.small_conductance, conducted)
+            self.small_capacity = _bordered(self.small_capacity, stored)
 
-    def solver(self, shift: float) -> Callable[[Any], Array]:
+    def solver(self, shift: float) -> Callable[..., Array]:
         return shifted_solver(self._conductance, self._capacity[:, 0], self._coupling, shift)
 
     def _learn(self, shift: float, heat: Any, weights: Array, terms: int) -> list[Array]:
@@ -197,45 +203,38 @@ class _Basis:
                 break
             scale, mix = np.sqrt(squares[wanted]), scale[:, None] * directions[:, wanted]
             mixes.append(mix / scale)
-            heat, given = self._extend(shift, fields @ mixes[-1], known @ mixes[-1])
+            fields = self._extend(fields @ mixes[-1], known @ mixes[-1])
+            if len(mixes) < terms:
+                heat, given = self._stored(shift, fields)
         return mixes
 
     def _repeat(self, shift: float, heat: Any, mixes: list[Array]) -> None:
         """As ``_learn``, but with its choices made, so that no field is solved for only to be left out."""
         if mixes:
             solve, given = self.solver(shift), self.project(heat)
-            for mix in mixes:
-                heat, given = self._extend(shift, solve(heat @ mix), self._nearest(shift, given @ mix))
+            for term, mix in enumerate(mixes, 1):
+                fields = self._extend(solve(heat, mix), self._nearest(shift, given @ mix))
+                if term < len(mixes):
+                    heat, given = self._stored(shift, fields)
 
     def _nearest(self, shift: float, given: Array) -> Array:
         """The basis's best weights for the fields of a heat, from that heat's projection."""
-        return np.asarray(np.linalg.solve(self.small_conductance + shift * self.small_capacity, given), float)
+        matrix = self.small_conductance + shift * self.small_capacity
+        return np.asarray(cho_solve(cho_factor(matrix.T, True, True, False), given, check_finite=False))
 
-    def _extend(self, shift: float, fields: Array, known: Array) -> tuple[Array, Array]:
-        """Append what is new in the fields. Return the next term's heat, and its projection on the basis."""
-        fields -= self.expand(known)
-        self._append(fields)
+    def _extend(self, fields: Array, known: Array) -> Array:
+        """Append what is new in the fields, and return that."""
+        self._append(self.expand(-known, onto=fields))
+        return fields
+
+    def _stored(self, shift: float, fields: Array) -> tuple[Array, Array]:
+        """The next term's heat, from the fields that were last appended, and its projection on the basis."""
         return shift * self._capacity * fields, shift * self.small_capacity[:, -fields.shape[1] :]
 
 
-def shifted_solver(conductance: Any, capacity: Array, coupling: Any, shift: float) -> Callable[[Any], Array]:
+def shifted_solver(conductance: Any, capacity: Array, coupling: Any, shift: float) -> Callable[..., Array]:
     """From heat (nodes, m), dense or sparse, to the fields that it causes at this rate."""
-    matrix = conductance + sparse.diags_array(shift * capacity)
-    nodes, further = len(capacity), 0 if coupling is None else coupling.shape[1]
-    if further:  # Uᵀ·θ become unknowns of their own
-        matrix = sparse.block_array([[matrix, coupling], [coupling.T, -sparse.eye_array(further)]])
-    factors = factorise(matrix)
-
-    def solve(heat: Any) -> Array:
-        fields = np.empty(heat.shape)
-        for first in range(0, heat.shape[1], _AT_ONCE):
-            some = heat[:, first : first + _AT_ONCE]
-            padded = np.zeros((nodes + further, some.shape[1]), order="F")
-            padded[:nodes] = some.toarray() if sparse.issparse(some) else some
-            fields[:, first : first + _AT_ONCE] = factors.solve(padded)[:nodes]
-        return fields
-
-    return solve
+    return Factors(conductance + sparse.diags_array(shift * capacity), coupling).solve
 
 
 def _bordered(matrix: Array, columns: Array) -> Array:

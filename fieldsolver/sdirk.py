@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from fieldsolver.operators import factorise
+from fieldsolver.factors import Factors
 from geometries.errors import NoSolutionError
 from geometries.interface.arrays import Array
 
@@ -36,7 +36,7 @@ def sdirk2(
         if not math.isclose(end - begin, length, rel_tol=1e-9):
             length = end - begin
             inertia = capacity / (gamma * length)
-            solve = factorise(conductance + sparse.diags_array(inertia)).solve
+            solve = Factors(conductance + sparse.diags_array(inertia)).solve
         rise = rises[-1]
         first = _stage(solve, inertia * rise, heat, begin + gamma * length, rise, tolerance)
         rises.append(

@@ -62,9 +62,8 @@ def run(case: Case, models: Sequence[str], progress: Progress = silent) -> Trans
     def rate(model: TransientModel, stepper: Stepper) -> Run:
         start = stepper.steady(before)
         grace = _grace(stepper.follow(before, start))
-        rating = largest_current(lambda current: stepper.follow(loads(current, whole), start), grace)
-        schedule = loads(rating, whole)
-        return Run(model, stepper, schedule, start, stepper.follow(schedule, start), rating)
+        rating, history = largest_current(lambda current: stepper.follow(loads(current, whole), start), grace)
+        return Run(model, stepper, loads(rating, whole), start, history, rating)
 
     def unbroken(current: float) -> Schedule:
         return schedule_of(case, np.array([0, HOUR]), dict.fromkeys(rated, current), {})

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from geometries.interface.arrays import Array
 from geometries.interface.transient import TransientModel
 
 _LEAST = 1e-3  # A: live, with its dielectric loss, but with no other
-_FIRST = 400.0  # A
+_FIRST = 100.0  # A
 _MOST = 2e6  # A
 
 
@@ -29,44 +30,47 @@ def margins(history: History) -> Array:
     return np.array([peak.margin for peak in history.peaks])
 
 
-def largest_current(history_at: Callable[[float], History], grace: Array | float = 0.0) -> float:
-    """The current whose history just keeps every limit, each raised by its ``grace`` in K."""
+def largest_current(
+    history_at: Callable[[float], History], grace: Array | float = 0.0
+) -> tuple[float, History]:
+    """The current that just keeps every limit, each raised by its ``grace`` in K, and its history."""
     from scipy.optimize import brentq
 
-    known: dict[float, float] = {}
+    at_square = cache(lambda square: history_at(square**0.5))
 
+    @cache
     def excess(square: float) -> float:
         """The rise is nearly proportional to the current's square."""
-        if square not in known:
-            try:
-                known[square] = -float((margins(history_at(square**0.5)) + grace).min())
-            except OverheatError:
-                known[square] = CEILING_C
-        return known[square]
+        try:
+            return -float((margins(at_square(square)) + grace).min())
+        except OverheatError:
+            return CEILING_C
 
     low, high = _LEAST**2, _FIRST**2
     if excess(low) > 0:
-        worst = tightest(history_at(_LEAST).peaks)
+        worst = tightest(at_square(low).peaks)
         raise NoSolutionError(
             f"no current is allowed: without any, {worst} reaches {worst.reached}, "
             f"past its limit of {worst.allowed}"
         )
+    # From below and to just past the limit, since a load that runs away is slow to follow.
     while excess(high) < 0:
-        low, high = high, 4 * high
+        slope = (excess(high) - excess(low)) / (high - low)
+        reach = high - excess(high) / slope if slope > 0 else np.inf
+        low, high = high, min(1.1 * reach, 9 * high)
         if high > _MOST**2:
             raise NotApplicableError("in this model the rated circuits warm nothing that has a limit")
-    current = float(brentq(excess, low, high, rtol=1e-5)) ** 0.5
-    if (margins(history_at(current)) + grace).min() > 1.0:
+    square = float(brentq(excess, low, high, rtol=1e-5))
+    if (margins(at_square(square)) + grace).min() > 1.0:
         raise NoSolutionError(
             "the rated conductor melts before any limit is reached; give it max_conductor_c"
         )
-    return current
+    return square**0.5, at_square(square)
 
 
 def rate_cycle(loads: Callable[[float], Schedule], model: TransientModel, stepper: Stepper) -> Run:
     """One period of a load that has always repeated, at the largest current."""
-    rating = largest_current(lambda current: stepper.repeat(loads(current)))
-    history = stepper.repeat(loads(rating))
+    rating, history = largest_current(lambda current: stepper.repeat(loads(current)))
     return Run(model, stepper, loads(rating), history.states[0], history, rating)
 
 

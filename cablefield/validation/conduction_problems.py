@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fieldsolver.factors import Factors
 from fieldsolver.hierarchy import Hierarchy
 from fieldsolver.level import HELD
-from fieldsolver.operators import conduction_matrix, edge_lengths, factorise
+from fieldsolver.operators import conduction_matrix, edge_lengths
 from fieldsolver.steady import SteadyField
 from geometries.interface.arrays import Array
 from geometries.interface.probes import Readings
@@ -56,7 +57,7 @@ class Problem:
         """The number of nodes and the plain answer on each level, for a linear problem."""
         levels = list(map(Hierarchy(self.section).level, range(count)))
         rises = [
-            factorise(level.conductance).solve(level.source_matrix @ stated_heat(self.section))
+            Factors(level.conductance).solve(level.source_matrix @ stated_heat(self.section))
             for level in levels
         ]
         values = [self.reading(each.readings(rise)) for each, rise in zip(levels, rises, strict=True)]
@@ -134,4 +135,4 @@ def nafems_t4(cells: int) -> float:
     held = HELD * (points[:, 1] == 0)
     film = 750 * edge_lengths(points, np.column_stack([cooled[:-1], cooled[1:]]))
     matrix = conduction_matrix(points, triangles, 52.0, held + film)
-    return float(factorise(matrix).solve(100 * held)[node[cells, -1]])
+    return float(Factors(matrix).solve(100 * held)[node[cells, -1]])

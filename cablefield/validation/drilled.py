@@ -18,8 +18,8 @@ from cablefield.validation.transient_cases import buried
 from fieldsolver.exchange.duct_air.layout import GapLayout
 from fieldsolver.exchange.duct_air.resolved import ResolvedGap
 from fieldsolver.exchange.water import DuctWater, water_at
+from fieldsolver.factors import Factors
 from fieldsolver.hierarchy import Hierarchy
-from fieldsolver.operators import factorise
 from geometries.casefile.case import Case
 from geometries.casefile.reader import load_case
 from geometries.interface.sources import Sources
@@ -170,7 +170,7 @@ def water_conductances(formation: str, diameter_mm: float, lowered_mm: float) ->
 
     def between_rims(matrix: Any) -> float:
         rise = hot * 1.0
-        rise[free] = factorise(matrix[free][:, free]).solve(-(matrix @ rise)[free])
+        rise[free] = Factors(matrix[free][:, free]).solve(-(matrix @ rise)[free])
         return float(rise @ matrix @ rise)
 
     layout = GapLayout.of_duct(level.section, 0)

@@ -47,7 +47,7 @@ class Forecast:
         if margins(history_at(_IDLE)).min() < -AT_LIMIT_K:
             return 0.0
         try:
-            return largest_current(history_at, AT_LIMIT_K)
+            return largest_current(history_at, AT_LIMIT_K)[0]
         except NotApplicableError as reason:
             raise NoSolutionError(str(reason)) from None
 

@@ -9,7 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from fieldsolver.crossing.ports import linearise
-from fieldsolver.crossing.waves import Waves, bare_conductivity, lengthwise, through
+from fieldsolver.crossing.waves import Waves, bare_conductivity, lengthwise
+from fieldsolver.factors import Factors
 from fieldsolver.hierarchy import extrapolate
 from fieldsolver.level import Level
 from fieldsolver.nonlinear import Exchange
@@ -63,7 +64,7 @@ class Crosser:
             direct = sparse.bmat([[None, readers @ bodies], [bodies.T @ ports.loads, bodies.T @ drawn]])
             matrix = conductance + sparse.diags(square * along)
             return (
-                through(matrix, sparse.vstack([readers, drawn.T]), sparse.hstack([ports.loads, drawn]))
+                Factors(matrix).gains(sparse.vstack([readers, drawn.T]), sparse.hstack([ports.loads, drawn]))
                 + direct.toarray()
             )
 

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from fieldsolver.crossing.waves import bare_conductivity
+from fieldsolver.factors import Factors
 from fieldsolver.level import Level
 from fieldsolver.nonlinear import Exchange
-from fieldsolver.operators import factorise
 from geometries.interface.arrays import Array, Indices, Mask
 from geometries.stations import Stations
 
@@ -48,7 +48,7 @@ def linearise(
     inside = np.flatnonzero(owner >= 0)
     conductance, walls = level.conductance + tangent, level.probe_matrix[level.probes.wall]
     bare = level.conduction(bare_conductivity(level)) + sparse.diags(level.to_ambient)
-    added = factorise(conductance).solve(bare @ warming)
+    added = Factors(conductance).solve(bare @ warming)
     gained = sum(term.source_term(rise + added) - term.source_term(rise) for term in terms)
     missed = (gained + tangent @ added)[inside] / (walls @ added)[owner[inside]]
     ducts = sparse.csc_matrix((missed, (inside, owner[inside])), shape=(level.size, len(level.section.ducts)))

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from fieldsolver.crossing.ports import level_line, linearise, spline_basis
-from fieldsolver.crossing.waves import Waves, bare_conductivity, lengthwise, through
+from fieldsolver.crossing.waves import Waves, bare_conductivity, lengthwise
+from fieldsolver.factors import Factors
 from fieldsolver.hierarchy import error_terms, extrapolate
 from fieldsolver.level import Level
 from fieldsolver.steady import SteadyField
@@ -126,7 +127,7 @@ class RouteWaves:
         self, matrix: sparse.spmatrix, along: Array, readers: sparse.spmatrix, loads: sparse.spmatrix
     ) -> Array:
         def response(square: float) -> Array:
-            return through(matrix + sparse.diags(square * along), readers, loads)
+            return Factors(matrix + sparse.diags(square * along)).gains(readers, loads)
 
         waves = Waves.fit(self.plan, response)
         self._lengths = waves.lengths

@@ -11,11 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from scipy import sparse
 
 from fieldsolver.level import Level
 from fieldsolver.mesh.regions import Region
-from fieldsolver.operators import factorise, share_among_corners
+from fieldsolver.operators import share_among_corners
 from geometries.interface.arrays import Array
 from geometries.section import Ground
 from geometries.stations import RoutePlan, Stations
@@ -23,7 +22,6 @@ from geometries.stations import RoutePlan, Stations
 _SAMPLES = 2.4  # for each unit of ln(1 + κ·depth). An exact solution is then followed within 0.2 %
 _FADED = 6.0  # κ times the nearest gap: of a shorter wave, next to nothing gets from a line to a cable
 _RATIO = 1.7  # between one length and the next
-_AT_ONCE = 16  # right-hand sides
 
 
 @dataclass(frozen=True)
@@ -65,15 +63,6 @@ class Waves:
     def read(self, smoothed: Array, rows: slice = slice(None)) -> Array:
         """(stations, readings)."""
         return np.tensordot(smoothed, self.weights[:, rows], ((0, 2), (0, 2)))
-
-
-def through(matrix: sparse.spmatrix, readers: sparse.spmatrix, loads: sparse.spmatrix) -> Array:
-    """readers · matrix⁻¹ · loads."""
-    factors, loads = factorise(matrix), sparse.csc_matrix(loads)
-    starts = range(0, loads.shape[1], _AT_ONCE)
-    return np.hstack(
-        [readers @ factors.solve(loads[:, at : at + _AT_ONCE].toarray(order="F")) for at in starts]
-    )
 
 
 def bare_conductivity(level: Level) -> Array:

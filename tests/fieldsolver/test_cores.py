@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cablefield.validation.sectors import against_a_peer
+from fieldsolver.factors import Factors
 from fieldsolver.hierarchy import Hierarchy
 from fieldsolver.mesh.rings import transient_radii
-from fieldsolver.operators import factorise
 from fieldsolver.steady import SteadyField
 from geometries.interface.sources import ARMOUR, CONDUCTOR, SCREEN, Sources
 from geometries.interface.steady import readings_at
@@ -76,7 +76,7 @@ def test_any_cable_is_meshed_with_its_true_areas(kind, how):
     for region, area in own:
         assert not region.layer or area == pytest.approx(kind.area_of(region.layer), rel=tolerance)
     if how != "air":
-        rises = factorise(level.conductance).solve(level.source_matrix.toarray())
+        rises = Factors(level.conductance).solve(level.source_matrix.toarray())
         assert level.to_ambient @ rises == pytest.approx(1, rel=1e-6)
 
 

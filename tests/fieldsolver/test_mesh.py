@@ -6,10 +6,10 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from fieldsolver.factors import Factors
 from fieldsolver.hierarchy import Hierarchy
 from fieldsolver.mesh.rings import transient_radii
 from fieldsolver.mesh.sizing import SPACING, thin_out
-from fieldsolver.operators import factorise
 from geometries.errors import NotApplicableError
 from geometries.section import Block, Duct, DuctType, Ground, Medium, OpenAir, touching_ring
 from tests.fieldsolver.layouts import cable_type, random_section, section
@@ -74,7 +74,7 @@ def test_a_random_layout_has_true_areas_balanced_energy_and_reciprocity(seed):
             assert area == pytest.approx(math.pi * (bore**2 - held), rel=4e-3, abs=1e-4 * bore**2)
     assert mesh.areas.sum() == pytest.approx(np.ptp(mesh.points, axis=0).prod(), rel=1e-9)
 
-    rises = factorise(level.conductance).solve(level.source_matrix.toarray())
+    rises = Factors(level.conductance).solve(level.source_matrix.toarray())
     assert level.to_ambient @ rises == pytest.approx(1, rel=1e-6)
     mutual = level.source_matrix.T @ rises
     assert mutual == pytest.approx(mutual.T, rel=1e-6, abs=1e-8 * mutual.max())

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import cablefield
+from fieldsolver.factors import Factors
 from fieldsolver.hierarchy import Hierarchy
-from fieldsolver.operators import factorise
 from fieldsolver.steady import SteadyField
 from geometries.interface.steady import readings_at
 from geometries.section import Block, Duct, DuctType, Ground, Medium
@@ -30,7 +30,7 @@ def test_a_chequer_conducts_as_the_geometric_mean(white):
     square = np.array([region.kind == "block" for region in mesh.regions])[mesh.region]
     matrix, nodes = level.conduction(level.conductivity * square), np.unique(mesh.triangles[square])
     rise, free = 1.0 * (mesh.nodes.real > 0.5 - 1e-9), nodes[np.abs(mesh.nodes.real[nodes]) < 0.5 - 1e-9]
-    rise[free] = factorise(matrix[free][:, free]).solve(-(matrix @ rise)[free])
+    rise[free] = Factors(matrix[free][:, free]).solve(-(matrix @ rise)[free])
     # One level, with no extrapolation. A plain shared node gives over twice the answer at the higher contrast.
     assert rise @ matrix @ rise == pytest.approx(math.sqrt(white * black), rel=0.01)
 

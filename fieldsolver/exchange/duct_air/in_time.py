@@ -16,9 +16,10 @@ from fieldsolver.exchange.duct_air.exchange import DuctAir
 from fieldsolver.exchange.duct_air.gaps import AirGaps
 from fieldsolver.exchange.duct_air.remainder import Remainder, Sample
 from fieldsolver.exchange.in_time import LinearPart, Reduced, Trials
+from fieldsolver.factors import Factors
 from fieldsolver.hierarchy import extrapolate
 from fieldsolver.level import Level
-from fieldsolver.operators import block_diagonal, factorise
+from fieldsolver.operators import block_diagonal
 from fieldsolver.still_air import STILL_AIR
 from geometries.interface.arrays import Array, Indices
 from geometries.interface.findings import Findings
@@ -176,9 +177,9 @@ class GapsInTime:
         random, rises, conducted = np.random.default_rng(0), [], []
         # A hot pipe sends heat across a duct, in a shape that the duct's own cables never give it.
         standing = level.standing.load[:, None]
-        standing = factorise(conductance).solve(standing) if standing.any() else standing
+        standing = Factors(conductance).solve(standing) if standing.any() else standing
         for time, count in draws.items():
-            solver = factorise(
+            solver = Factors(
                 conductance + sparse.diags(level.capacity / time) if time < np.inf else conductance
             )
             targets = np.tile(_RISES, count)
