@@ -27,15 +27,12 @@ from geometries.errors import CaseError, NoSolutionError, NotApplicableError
 from geometries.interface.arrays import Array
 from geometries.interface.findings import Findings
 from geometries.interface.losses import LossModel
-from geometries.interface.steady import Response, SteadyModel
+from geometries.interface.steady import Response
 from geometries.spelling import unknown
 
 _MOST_AMPERES = 1e7  # as in a case file
 _TRUSTED_K = 0.03  # how far a Jacobian from another load may carry an answer; it then errs by under 0.01 K
 _ROUGH_K = 0.005  # what the coarser meshes may add to that
-# Condensing costs about as much as one question in full for each duct. It waits for this question, and one more for
-# every two ducts, so that a few questions never pay for it. A count, unlike a clock, gives the same answers every time.
-_PATIENCE = 3
 
 
 @dataclass(frozen=True)
@@ -118,8 +115,7 @@ class WhatIf:
         self._warnings = (*case.warnings, *self._ready.losses.warnings)
         if self._response.linear:
             self._warnings += self._model.findings(self._response.heat).warnings
-        self._condensed: SteadyModel | None = None
-        self._asked = 0
+        self._condensed = condensed(self._model, self._response)
 
     def temperatures(self, currents: Mapping[str, float] | None = None) -> Temperatures:
         """The steady state with these currents changed. Raises ``NoSolutionError`` in a thermal runaway."""
@@ -261,9 +257,6 @@ class WhatIf:
         self, loading: Loading, inner: Callable[[Response], steady.State]
     ) -> tuple[steady.State, Findings]:
         """With the findings that depend on the load, as those of a model that is not linear do."""
-        self._asked += 1
-        if self._asked == _PATIENCE + len(self._section.ducts) // 2:
-            self._condensed = condensed(self._model, self._response)
         if self._condensed:
             with suppress(NoSolutionError):  # which is for the model itself to say
                 state = steady.converge(self._condensed, loading, inner, self._response.heat)

@@ -45,7 +45,7 @@ def at_worst_angles(loading: Loading, currents: Array, readings: Readings, jacob
         if len(ranked) > _WATCHED:
             break
         watched += [row] * (ranked[owners[row]] <= 3)
-    lags, growth = losses.worst_angles(currents, readings.at_sources, gains[watched])
+    lags, growth = losses.worst_angles(currents, readings.at_sources, gains[watched], NOTABLE_K / 20)
     notable = growth > NOTABLE_K / 2  # warmer metals may lose more still
     if not notable.any():
         return None

@@ -1,11 +1,13 @@
 """Cheap stand-ins for the field, for a study that asks about many loads near one that has been solved."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from geometries.errors import NoSolutionError
 from geometries.interface.arrays import Array, Mask
 from geometries.interface.findings import Findings
 from geometries.interface.probes import Readings
@@ -21,8 +23,10 @@ def surrogate(model: SteadyModel, section: Section, trusted: float = math.inf) -
 
 def condensed(model: SteadyModel, response: Response) -> SteadyModel | None:
     """A stand-in that is costly to make and then answers at once, for loads around this one, if the model has one."""
-    make = getattr(model, "condensed", None)
-    return make(response.heat, response.varying) if make else None
+    if make := getattr(model, "condensed", None):
+        with suppress(NoSolutionError):  # which is for the model itself to say, at a load that is asked about
+            return make(response.heat, response.varying)
+    return None
 
 
 class _Corrected:

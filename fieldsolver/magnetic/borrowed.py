@@ -83,5 +83,7 @@ class PartlyBorrowed:
         )
         return replace(found, warnings=tuple(dict.fromkeys((*self.warnings, *found.warnings))))
 
-    def worst_angles(self, currents: Array, celsius: Array, weights: Array) -> tuple[Array, Array]:
-        return self._induced.worst_angles(currents, celsius, weights)
+    def worst_angles(
+        self, currents: Array, celsius: Array, weights: Array, least: float
+    ) -> tuple[Array, Array]:
+        return self._induced.worst_angles(currents, celsius, weights, least)

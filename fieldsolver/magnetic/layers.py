@@ -61,15 +61,18 @@ class LayerMap:
             heat[self._walls] = system.wall_losses(solution)
         return heat
 
-    def loss_form(self, system: System, solution: Solution, weights: Array) -> Phasors:
-        """As ``System.loss_form``, with a weight for each source."""
-        on_net = np.zeros(len(system.centres)) if self._moved is None else weights @ self._moved
-        form = system.loss_form(solution, np.vstack([(weights @ self._sums).reshape(2, -1), on_net]))
+    def loss_forms(self, system: System, solution: Solution, weights: Array) -> Phasors:
+        """As ``System.loss_forms``, with weights (sums, sources)."""
+        on_net = (
+            np.zeros((len(weights), len(system.centres))) if self._moved is None else weights @ self._moved
+        )
+        forms = system.loss_forms(
+            solution, np.hstack([weights @ self._sums, on_net]).reshape(len(weights), 3, -1)
+        )
         if system.walls and solution.walls:
-            form += system.walls.loss_form(
-                solution.walls, np.outer(weights[self._walls], system.wiring.weights)
-            )
-        return form
+            for form, on_walls in zip(forms, weights[:, self._walls], strict=True):
+                form += system.walls.loss_form(solution.walls, np.outer(on_walls, system.wiring.weights))
+        return forms
 
 
 def _shares(centre: Centre, cable: CableType) -> Iterator[tuple[Loss, int, float, float, float]]:

@@ -96,7 +96,9 @@ class InducedLosses:
             | flux_density_findings(section, states)
         )
 
-    def worst_angles(self, currents: Array, celsius: Array, weights: Array) -> tuple[Array, Array]:
+    def worst_angles(
+        self, currents: Array, celsius: Array, weights: Array, least: float
+    ) -> tuple[Array, Array]:
         lags, growth = np.zeros((len(weights), len(currents))), np.zeros(len(weights))
         for system, own in zip(self.systems, self._maps, strict=True):
             amperes = currents[system.indices]
@@ -104,8 +106,12 @@ class InducedLosses:
             if members.shape[1] < 2:
                 continue
             solution = system.solve(members * amperes[:, None], own.temperatures(celsius)[..., None])
-            forms = np.array([own.loss_form(system, solution, each) for each in weights])
-            turns = _largest_on_circle(forms)
+            forms = own.loss_forms(system, solution, weights)
+            # No angles do more than turn every mutual term into its size.
+            may_grow = (np.abs(forms) - forms.real).sum(axis=(1, 2)) > least / len(self.systems)
+            turns = np.ones(forms.shape[:2], complex)
+            if may_grow.any():
+                turns[may_grow] = _largest_on_circle(forms[may_grow])
             lags[:, system.indices] = -np.angle(turns / turns[:, :1]) @ members.T
             growth += (np.einsum("ri,rij,rj->r", turns.conj(), forms, turns) - forms.sum(axis=(1, 2))).real
         return lags, growth

@@ -26,6 +26,7 @@ from geometries.section import Circuit, Section
 # The error left, over the largest current. A few states are cheap, and studies iterate on them.
 _TOLERANCE_OF_FEW, _TOLERANCE_OF_MANY = 1e-10, 1e-4
 _FEW = 8
+_IN_FORMS = 500_000  # entries of the centres' own forms that are held at once
 _MOST_PASSES = 400
 _STALE = 0.03  # the change in a resistance at which the loops' impedance is inverted again
 
@@ -198,30 +199,38 @@ class System:
         assert self.walls and solution.walls
         return self.along_route(self.walls.losses(solution.walls))
 
-    def loss_form(self, solution: Solution, weights: Array) -> Phasors:
-        """The Hermitian M for which z*·M·z is Σ weights·losses, if the states are added with factors z.
+    def loss_forms(self, solution: Solution, weights: Array) -> Phasors:
+        """For each weighted sum of the losses, the Hermitian M for which it is z*·M·z, if the states are added with factors z.
 
-        All states have one temperature. The weights are (3, centres), the last for the screens' net current alone.
+        All states have one temperature. The weights are (sums, 3, centres), the last for the screens' net current alone.
         """
-        (conductor, screen), resistance = solution.currents, solution.response.real
-        on_all, on_own, on_net = (
-            each[:, None, None] * self.wiring.weights[:, None]
-            for each in (weights[1], weights[0] - weights[1], weights[2])
+        (conductor, screen), incident, resistance = (
+            solution.currents,
+            solution.incident,
+            solution.response.real,
         )
-        in_conductor, in_all = self._eddy_resistances(solution)
-        terms = [
-            (
-                conductor,
-                (on_own * resistance[R_CONDUCTOR] + on_all * resistance[Z_CC]) * conductor
-                + on_all * resistance[Z_CS] * screen,
-            ),
-            (screen, on_all * resistance[Z_CS] * conductor + (on_all + on_net) * resistance[Z_SS] * screen),
-            (solution.incident, (on_own * in_conductor + on_all * in_all)[:, None] * solution.incident),
-        ]
-        states = conductor.shape[-1]
-        return np.sum(
-            [left.reshape(-1, states).conj().T @ right.reshape(-1, states) for left, right in terms], axis=0
+        in_conductor, in_all = (each[:, None] * incident for each in self._eddy_resistances(solution))
+        centres, states, none = len(conductor), conductor.shape[-1], np.zeros_like(conductor)
+
+        def by_centre(*phasors: Phasors) -> Phasors:
+            """(centres, few, stretches, states)."""
+            return np.concatenate([each.reshape(-1, *conductor.shape) for each in phasors]).swapaxes(0, 1)
+
+        # A loss is the phasors times their drops: in the conductor, in all metals, and in the screens alone.
+        own = by_centre(resistance[R_CONDUCTOR] * conductor, none, in_conductor)
+        whole = by_centre(
+            resistance[Z_CC] * conductor + resistance[Z_CS] * screen,
+            resistance[Z_CS] * conductor + resistance[Z_SS] * screen,
+            in_all,
         )
+        net = by_centre(none, resistance[Z_SS] * screen, np.zeros_like(incident))
+        drops = np.reshape([own, whole - own, net], (3, centres, -1, states))
+        phasors = by_centre(conductor, screen, incident).conj() * self.wiring.weights[:, None]
+        phasors = phasors.reshape(centres, -1, states).swapaxes(1, 2)
+        forms, count = np.zeros((len(weights), states, states), complex), max(_IN_FORMS // states**2, 1)
+        for some in (slice(first, first + count) for first in range(0, centres, count)):
+            forms += np.tensordot(weights[..., some], phasors[some] @ drops[:, some], 2)
+        return forms
 
     def along_route(self, values: Array) -> Array:
         """The mean over the stretches, which are the last axis but one."""

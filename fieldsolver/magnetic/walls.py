@@ -130,7 +130,7 @@ class Walls:
         return np.maximum(harmonics + field.response[0].real * np.abs(field.enclosed) ** 2, 0.0)
 
     def loss_form(self, field: WallField, weights: Array) -> Phasors:
-        """As ``System.loss_form``, with a weight (walls, stretches) for each loss."""
+        """As one of ``System.loss_forms``, with a weight (walls, stretches) for each loss."""
         states, enclosed = field.enclosed.shape[-1], field.enclosed
         faces = 1j * self._reactance * self._n * np.tile(weights, (2, 1))[..., None] * field.scattered
         terms = (field.incident, faces), (enclosed, weights[..., None] * field.response[0] * enclosed)

@@ -47,9 +47,12 @@ class CoupledLossModel(LossModel, Protocol):
         """For the same section with other phases or angles, at far less than the cost of building it anew."""
         ...
 
-    def worst_angles(self, currents: Array, celsius: Array, weights: Array) -> tuple[Array, Array]:
+    def worst_angles(
+        self, currents: Array, celsius: Array, weights: Array, least: float
+    ) -> tuple[Array, Array]:
         """For weighted sums of the losses: the lags that make each largest, and how much it then grows.
 
-        ``weights`` are (sums, sources), and the lags (sums, circuits), in rad. Stated angles are kept.
+        ``weights`` are (sums, sources), and the lags (sums, circuits), in rad. Stated angles are kept. A growth
+        of under ``least`` may be left out.
         """
         ...

@@ -183,6 +183,7 @@ class GapsInTime:
                 conductance + sparse.diags(level.capacity / time) if time < np.inf else conductance
             )
             targets = np.tile(_RISES, count)
+            solver.expect(len(targets) * (1 + _PASSES))
             shares = random.uniform(0.7, 1.0, (len(typical), len(targets)))
             for circuit in self._gaps.section.circuits:  # at times all but off, and warmed by its neighbours
                 shares[list(circuit.cables), len(_RISES) :] *= random.uniform(

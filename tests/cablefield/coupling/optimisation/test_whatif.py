@@ -13,22 +13,10 @@ CABLES = {
 }
 
 
-def much_asked(whatif, currents=None):
-    """Often enough that the field of a few ducts with air has been condensed."""
-    for _ in range(5):
-        whatif.temperatures(currents)
-    return whatif
-
-
-@pytest.mark.parametrize(
-    ("model", "air", "often"),
-    [("field", False, False), ("field", True, False), ("field", True, True), ("iec60287", True, False)],
-)
-def test_temperatures_are_those_of_a_fresh_run(bank, loaded, model, air, often):
+@pytest.mark.parametrize(("model", "air"), [("field", False), ("field", True), ("iec60287", True)])
+def test_temperatures_are_those_of_a_fresh_run(bank, loaded, model, air):
     case = bank(4, 1, CABLES, air=air)
     whatif = WhatIf(case, {"C1": 150}, model=model)
-    if often:
-        much_asked(whatif)
     # The second switches dielectric loss off in one circuit and on in another, and gives a current for a heat.
     for changes in ({}, {"C1": 0, "C2": 230, "C3": 60}):
         fresh = run(loaded(case, {"C1": 150} | changes), model).models[model]
@@ -54,16 +42,30 @@ def test_spare_capacity_is_the_rating_beside_the_others(bank, model, air):
     assert spare.limited_by.name == "C2"
 
 
-def test_a_few_questions_do_not_wait_for_the_condensed_field(bank, monkeypatch):
-    monkeypatch.setattr(SteadyField, "condensed", lambda *_: pytest.fail("it was condensed"))
+def test_air_needs_no_field_from_the_first_question_on_and_has_no_memory(bank, monkeypatch):
     whatif = WhatIf(bank(2, 1, {1: {}, 2: {}}, air=True), {"C1": 100, "C2": 100})
-    assert not whatif.temperatures().over_limit
-    assert whatif.spare_capacity("C1").spare_a > 0
+    monkeypatch.delattr(SteadyField, "response")
+    monkeypatch.delattr(SteadyField, "findings")
+    first = whatif.temperatures().conductor_c
+    for current in range(0, 200, 20):
+        whatif.temperatures({"C1": current})
+    # The losses and the air are iterated to 0.002 K.
+    assert whatif.temperatures().conductor_c == pytest.approx(first, abs=0.002)
+
+
+def test_a_field_that_cannot_be_condensed_is_solved_instead(bank, loaded, monkeypatch):
+    def fail(*_):
+        raise NoSolutionError("did not converge")
+
+    monkeypatch.setattr(SteadyField, "condensed", fail)
+    case, currents = bank(1, 1, {1: {}}, air=True), {"C1": 150}
+    fresh = run(loaded(case, currents), "field").models["field"].cables["C1"].conductor_c
+    assert WhatIf(case).temperatures(currents).conductor_c["C1"] == pytest.approx(fresh, abs=0.01)
 
 
 def test_air_solves_the_field_again_only_where_a_duct_is_very_hot(bank, loaded, monkeypatch):
     case = bank(2, 1, {1: {}, 2: {}}, air=True)
-    whatif, hot = much_asked(WhatIf(case), {"C1": 100, "C2": 100}), {"C1": 340, "C2": 0}
+    whatif, hot = WhatIf(case), {"C1": 340, "C2": 0}
     fresh = run(loaded(case, hot), "field").models["field"]
     assert fresh.pipes["B.1"].inner_wall_max_c > 120
     assert whatif.temperatures(hot).conductor_c["C1"] == pytest.approx(
@@ -80,7 +82,7 @@ def test_air_needs_no_further_field_where_the_first_load_is_far_too_hot(bank, lo
     keys = bank(2, 1, {1: {}, 2: {}}, air=True).to_dict()
     keys["soil"]["thermal_conductivity"] = 0.2
     case, currents = Case.from_dict(keys), {"C1": 90, "C2": 40}
-    whatif = much_asked(WhatIf(case), {"C1": 20, "C2": 20})
+    whatif = WhatIf(case)
     fresh = run(loaded(case, currents), "field").models["field"]
     monkeypatch.delattr(SteadyField, "response")
     wanted = {name: cable.conductor_c for name, cable in fresh.cables.items()}
