@@ -38,6 +38,8 @@ class Factors:
 
     def solve(self, loads: Any, mix: Array | None = None) -> Array:
         """The field of a load (nodes,), or the fields of several (nodes, m), dense or sparse, or of ``loads @ mix``."""
+        if loads.ndim == 1 and self._size == self._nodes and not self._panels:
+            return np.asarray(self._superlu.solve(loads))
         if loads.ndim == 1:
             return self.solve(loads[:, None])[:, 0]
         self.expect((loads if mix is None else mix).shape[1])

@@ -21,7 +21,7 @@ from geometries.interface.arrays import Array, Mask
 from geometries.interface.findings import Findings
 
 _TOLERANCE = 2e-7  # of the largest rise
-_ITERATED = 1e-9
+_ITERATED = 4e-7  # within the energy balance that is asked for
 _MOST_STEPS = 200
 
 

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from cablefield import example, run
 from cablefield.validation.transient import ducts_in_a_row
 from fieldsolver import twogrid
+from fieldsolver.factors import Factors
 from fieldsolver.hierarchy import Hierarchy
 from fieldsolver.reduction import shifted_solver
 from geometries.casefile.case import Case
@@ -49,3 +51,21 @@ def test_it_gives_nothing_rather_than_a_field_that_has_not_converged(levels, mon
     monkeypatch.setattr(twogrid, "_LARGE", 0)
     monkeypatch.setattr(twogrid, "_MOST_STEPS", 3)
     assert iterated_and_direct(levels, False)[0] is None
+
+
+@pytest.mark.parametrize("film", [None, 10.0])
+def test_a_large_bank_with_given_heat_is_iterated_to_the_answer_of_factorising(monkeypatch, film):
+    keys = example("bank-6x4-partial").to_dict()
+    del keys["soil"]["surface_heat_transfer"]
+    case = Case.from_dict(keys | {"soil": keys["soil"] | ({"surface_heat_transfer": film} if film else {})})
+    sizes, factorise = [], Factors.__init__
+    monkeypatch.setattr(
+        Factors, "__init__", lambda self, matrix: (sizes.append(matrix.shape[0]), factorise(self, matrix))[1]
+    )
+    iterated = run(case, "field").models["field"]
+    assert max(sizes) < iterated.details["nodes"]
+    monkeypatch.setattr(twogrid, "_LARGE", np.inf)
+    direct = run(case, "field").models["field"]
+    assert abs(iterated.details["energy_balance"]) < 1e-6
+    for name, cable in direct.cables.items():  # a millionth of the rise
+        assert iterated.cables[name].conductor_c == pytest.approx(cable.conductor_c, abs=7e-5)
