@@ -5,7 +5,10 @@ import gc
 import os
 import random
 import sys
+from collections.abc import Sequence
 from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import LazyLoader
 from types import ModuleType
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # as in malloc.h
@@ -21,6 +24,19 @@ def tune_process() -> None:
     gc.callbacks.append(lambda *_: gc.set_threshold(50_000))
     atexit.register(gc.freeze)
     _keep_freed_memory()
+    sys.meta_path.insert(0, _Deferring())
+
+
+class _Deferring:
+    """SciPy imports these as it loads, which takes a tenth of a short run. Here they wait until they are used."""
+
+    _NAMES = frozenset({"numpy.f2py", "numpy.testing", "scipy.spatial.transform"})
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: object = None) -> ModuleSpec | None:
+        if name in self._NAMES and (spec := PathFinder.find_spec(name, path)) and spec.loader:
+            spec.loader = LazyLoader(spec.loader)
+            return spec
+        return None
 
 
 def _keep_freed_memory() -> None:

@@ -18,7 +18,7 @@ from types import ModuleType
 from typing import Any
 
 # Their __init__.py only gathers names, or reports on the machine, which takes longer than all that we use.
-_NOT_RUN = {"fipy", "fipy.boundaryConditions"}
+_NOT_RUN = {"fipy", "fipy.boundaryConditions", "fipy.meshes", "fipy.variables"}
 _ABSENT = {"matplotlib", "mpi4py", "pyamg"}
 _MODULES: dict[str, ModuleType] = {}
 _LOCK = RLock()
@@ -62,7 +62,10 @@ def _import(
     module = fipy_module(name)
     for part in fromlist or ():
         if part != "*" and hasattr(module, "__path__") and not hasattr(module, part):
-            fipy_module(f"{name}.{part}")
+            if name in _NOT_RUN and part[0].isupper():  # a class, from the module that is named after it
+                setattr(module, part, getattr(fipy_module(f"{name}.{part[0].lower()}{part[1:]}"), part))
+            else:
+                fipy_module(f"{name}.{part}")
     return module if fromlist else fipy_module(top)
 
 
@@ -78,5 +81,6 @@ _STAND_INS = {
     "os": _stand_in(os, environ={"FIPY_SOLVERS": "scipy"}),
     # Only for exporting a matrix. It is slow to load, and sets a variable in the environment.
     "scipy.io": _stand_in(ModuleType("scipy.io"), mmio=None, mmwrite=None),
+    "fipy.tests.doctestPlus": _stand_in(ModuleType("doctestPlus"), register_skipper=lambda *_, **__: None),
     "importlib": _stand_in(importlib, import_module=fipy_module),
 }

@@ -12,12 +12,12 @@ from cablefield.output.presentation import Picture, Presentation
 from cablefield.output.series import Curve
 from cablefield.output.tables import Cell, Column, Table
 from cablefield.results import Answer, ModelResult, Value
-from geometries.loadfile import LoadFile
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from cablefield.studies.route import RouteAnswer
+    from geometries.loadfile import LoadFile
 
 _MOST_ROWS = 60  # on the screen
 _UNKNOWN = "A model cannot know a sensor whose temperature is a dash."
@@ -67,7 +67,7 @@ def sensor_curves(results: Mapping[str, ModelResult]) -> list[Curve]:
     ]
 
 
-def _record(answer: Answer) -> LoadFile | None:
+def _record(answer: Answer) -> "LoadFile | None":
     """The load file, where the results are along its rows."""
     return getattr(answer, "loads", None) if answer.time_h is not None else None
 
@@ -76,7 +76,7 @@ def _highest(values: Value) -> float:
     return np.nan if values is None else float(np.max(values))
 
 
-def _table(answer: Answer, loads: LoadFile | None) -> Table:
+def _table(answer: Answer, loads: "LoadFile | None") -> Table:
     measured, kind = loads.measured if loads else {}, answer.case.kind
     compared = kind.same_load and FIELD in answer.models and len(answer.models) > 1
     columns = [
@@ -121,7 +121,7 @@ def _route_table(answer: "RouteAnswer") -> Table:
     return Table("sensors", "Sensors", columns, rows, note.strip(), on_screen=len(rows) <= _MOST_ROWS)
 
 
-def _draw(answer: Answer, loads: LoadFile) -> "Figure":
+def _draw(answer: Answer, loads: "LoadFile") -> "Figure":
     from cablefield.output.figures.sensors import draw_sensors
 
     return draw_sensors(loads, sensor_curves(answer.models), getattr(answer, "outliers", {}))

@@ -19,6 +19,12 @@ Points = NDArray[np.complex128]
 
 # Side k of a triangle faces corner k, and runs from corner NEXT[k] to corner LAST[k].
 NEXT, LAST = [1, 2, 0], [2, 0, 1]
+# A triangle's four parts are the one at each corner, and the middle one. For each of them: the old side that each of its
+# sides lies along; its corners, among the old corners and midpoints; its edges, among the inner, closing and opening ones.
+_PARTS = [[0, 1, 2], [1, 2, 0], [2, 0, 1], [0, 1, 2]]
+_CORNERS = [[0, 5, 4], [1, 3, 5], [2, 4, 3], [3, 4, 5]]
+_SIDES = [[0, 4, 8], [1, 5, 6], [2, 3, 7], [0, 1, 2]]
+_ACROSS = [[2, 1], [0, 2], [1, 0]]  # the midpoints that each inner edge joins
 # An edge's label is one of these, or the index of the circle on which it lies.
 UNLABELLED, SURFACE = -1, -2
 
@@ -56,6 +62,8 @@ class Mesh:
     label: Indices  # (e,)
     poles: Points  # (m,): about which each is straight in the log-polar chart, or NaN
     parent_edges: Indices | None = None  # the edges of the level before, whose midpoints are the new nodes
+    # What the level before has worked out for this one: tanh(bend/4), and its own weights and areas in the charts.
+    inherited: tuple[Points, Array, Array] | None = None
 
     @property
     def points(self) -> Array:
@@ -68,35 +76,48 @@ class Mesh:
     @cached_property
     def _bulge(self) -> Points:
         """From the middle of each chord to the middle of its edge."""
-        chords = self.nodes[self.edges[:, 1]] - self.nodes[self.edges[:, 0]]
-        return -chords * np.tanh(self.bend / 4) / 2
+        start, end = self.nodes.take(self.edges.T)
+        return (start - end) * (self.inherited[0] if self.inherited else np.tanh(self.bend / 4)) / 2
 
     @cached_property
     def _forward(self) -> Mask:
         """Whether each side runs the way of its edge."""
         return self.edges[:, 0][self.triangle_edges] == self.triangles[:, NEXT]
 
-    def _side_bends(self, chosen: Mask | slice) -> Points:
-        bends = self.bend[self.triangle_edges[chosen]]
-        return np.where(self._forward[chosen], bends, -bends)
-
-    def _sides(self) -> Points:
-        """Each triangle's shape: its sides under the tangent of its curved map, at the centroid.
-
-        A polar triangle has its sides in the chart instead. The chart is conformal, so conductances taken
-        in it are the true ones, and radial conduction through a ring is exact.
-        """
-        sides = np.empty(self.triangles.shape, complex)
-        sides[self.polar] = self._side_bends(self.polar)
-        plain = ~self.polar
-        corners, bulge = self.nodes[self.triangles[plain]], self._bulge[self.triangle_edges[plain]]
-        sides[plain] = corners[:, LAST] - corners[:, NEXT] + 4 / 3 * (bulge[:, NEXT] - bulge[:, LAST])
-        return sides
+    def _along_sides(self, values: Points) -> Points:
+        """(m, 3), from values on the edges that change sign with the direction, as a bend does."""
+        values = values.take(self.triangle_edges)
+        return np.negative(values, out=values, where=~self._forward)
 
     @cached_property
-    def _shape(self) -> tuple[Array, Array]:
-        sides = self._sides()
-        return side_weights(sides), signed_areas(sides)
+    def _shape(self) -> tuple[Array, Array, Array]:
+        """The weights, the areas in the charts, and the true areas of those triangles that are not polar.
+
+        A triangle's shape is its sides under the tangent of its curved map, at the centroid. A polar triangle has its
+        sides in the chart instead. The chart is conformal, so conductances taken in it are the true ones, and radial
+        conduction through a ring is exact. There a triangle's four parts all have its shape.
+        """
+        if self.inherited:
+            weights, areas = (
+                self.inherited[1].take(_PARTS, axis=1).reshape(-1, 3),
+                (self.inherited[2] / 4).repeat(4),
+            )
+        else:
+            weights, areas = np.empty(self.triangles.shape), np.empty(len(self.triangles))
+            sides = self._along_sides(self.bend)[self.polar]
+            weights[self.polar], areas[self.polar] = side_weights(sides), signed_areas(sides)
+        plain = np.flatnonzero(~self.polar)
+        # As (3, triangles), in which each side's values lie together.
+        corners = self.nodes.take(self.triangles.take(plain, axis=0).T)
+        bulge = self._bulge.take(self.triangle_edges.take(plain, axis=0).T)
+        chords = corners[LAST] - corners[NEXT]
+        sides = (chords + 4 / 3 * (bulge[NEXT] - bulge[LAST])).T
+        weights[plain], areas[plain] = side_weights(sides), signed_areas(sides)
+        return (
+            weights,
+            areas,
+            np.abs(signed_areas(chords.T) + 2 / 3 * (bulge.conj() * chords).imag.sum(axis=0)),
+        )
 
     @property
     def weights(self) -> Array:
@@ -111,13 +132,12 @@ class Mesh:
     @cached_property
     def areas(self) -> Array:
         """Of fourth order, unlike the areas in the charts."""
-        areas = np.abs(self.chart_areas)
-        plain = ~self.polar
-        corners, bulge = self.nodes[self.triangles[plain]], self._bulge[self.triangle_edges[plain]]
-        chords = corners[:, LAST] - corners[:, NEXT]
-        areas[plain] = np.abs(signed_areas(chords) + 2 / 3 * (bulge.conj() * chords).imag.sum(axis=1))
-        radii = np.abs(self.nodes[self.triangles[self.polar]] - self.poles[self.polar, None])
-        areas[self.polar] *= np.einsum("ij,ij->i", radii, radii[:, NEXT]) / 3
+        areas, polar = np.abs(self.chart_areas), np.flatnonzero(self.polar)
+        areas[~self.polar] = self._shape[2]
+        first, second, third = np.abs(
+            self.nodes.take(self.triangles.take(polar, axis=0).T) - self.poles[polar]
+        )
+        areas[polar] *= (first * second + second * third + third * first) / 3
         return areas
 
     @property
@@ -149,29 +169,29 @@ class Mesh:
         middles = count + self.triangle_edges
         inner = 2 * edge_count + np.arange(3 * triangle_count).reshape(-1, 3)
 
-        triangles = np.empty((triangle_count, 4, 3), np.intp)
-        triangles[:, :3] = np.stack([self.triangles, middles[:, LAST], middles[:, NEXT]], axis=2)
-        triangles[:, 3] = middles
+        triangles = np.hstack([self.triangles, middles]).take(_CORNERS, axis=1)
         opening, closing = 2 * self.triangle_edges + ~self._forward, 2 * self.triangle_edges + self._forward
-        triangle_edges = np.empty_like(triangles)
-        triangle_edges[:, :3] = np.stack([inner, closing[:, NEXT], opening[:, LAST]], axis=2)
-        triangle_edges[:, 3] = inner
+        triangle_edges = np.hstack([inner, closing, opening]).take(_SIDES, axis=1)
+
+        def on_new_edges(values: Points) -> Points:
+            return np.concatenate([values.repeat(2), self._along_sides(values).ravel()])
 
         return Mesh(
             nodes=np.concatenate([self.nodes, (self.nodes[start] + self.nodes[end]) / 2 + self._bulge]),
             triangles=triangles.reshape(-1, 3),
             region=self.region.repeat(4),
             regions=self.regions,
-            edges=np.concatenate([halves, np.stack([middles[:, LAST], middles[:, NEXT]], 2).reshape(-1, 2)]),
+            edges=np.concatenate([halves, middles.take(_ACROSS, axis=1).reshape(-1, 2)]),
             triangle_edges=triangle_edges.reshape(-1, 3),
-            bend=np.concatenate([self.bend.repeat(2), self._side_bends(slice(None)).ravel()]) / 2,
+            bend=on_new_edges(self.bend / 2),
             label=np.concatenate([self.label.repeat(2), np.full(3 * triangle_count, UNLABELLED)]),
             poles=self.poles.repeat(4),
             parent_edges=self.edges,
+            inherited=(on_new_edges(np.tanh(self.bend / 8)), self.weights, self.chart_areas),
         )
 
 
 def side_weights(sides: Points) -> Array:
     """Half the cotangent of the angle that faces each side: its share of the dual face, over its length."""
-    x, y = sides.real, sides.imag
-    return (x[:, NEXT] * x[:, LAST] + y[:, NEXT] * y[:, LAST]) / (-4 * np.abs(signed_areas(sides)))[:, None]
+    x, y = sides.real.T, sides.imag.T
+    return ((x[NEXT] * x[LAST] + y[NEXT] * y[LAST]) / (-4 * np.abs(signed_areas(sides)))).T
