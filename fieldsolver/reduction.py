@@ -178,10 +178,8 @@ class _Basis:
         for first in range(0, fields.shape[1], _AT_ONCE):
             some = fields[:, first : first + _AT_ONCE]
             self._blocks.append((slice(None), some))
-            both = self.project(np.hstack([self._conducted(some), self._capacity * some]))
-            conducted, stored = np.hsplit(both, 2)
-            self.small_conductance = _bordered(self.small_conductance, conducted)
-            self.small_capacity = _bordered(self.small_capacity, stored)
+            self.small_conductance = _bordered(self.small_conductance, self.project(self._conducted(some)))
+            self.small_capacity = _bordered(self.small_capacity, self.project(self._capacity * some))
 
     def solver(self, shift: float) -> Callable[..., Array]:
         return shifted_solver(self._conductance, self._capacity[:, 0], self._coupling, shift)

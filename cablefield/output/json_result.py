@@ -93,8 +93,26 @@ def plain(value: Any) -> Any:
 
 
 def json_text(document: Mapping[str, Any]) -> str:
-    """Indented. The standard library's own indenting takes longer over a year's series than the field does."""
-    return pydantic_core.to_json(document, indent=2, inf_nan_mode="null").decode()
+    """Indented, but with each series on one line. The standard library takes longer over a year than the field does."""
+    return "".join(_indented(document, "\n"))
+
+
+def _indented(value: Any, line: str) -> Iterator[str]:
+    if value and isinstance(value, Mapping):
+        brackets, entries = "{}", [(f"{_compact(str(key))}: ", item) for key, item in value.items()]
+    elif value and isinstance(value, list) and isinstance(value[0], Mapping | list | str):
+        brackets, entries = "[]", [("", item) for item in value]
+    else:
+        yield _compact(value)
+        return
+    for index, (label, item) in enumerate(entries):
+        yield f"{',' if index else brackets[0]}{line}  {label}"
+        yield from _indented(item, line + "  ")
+    yield line + brackets[1]
+
+
+def _compact(value: Any) -> str:
+    return pydantic_core.to_json(value, inf_nan_mode="null").decode()
 
 
 def ascii_pieces(text: str) -> Iterator[str]:

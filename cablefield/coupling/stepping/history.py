@@ -58,8 +58,8 @@ class Recorder:
         self._soil: list[Array] = []
         self.states: dict[int, Array] = {}
         self.mesh_error = 0.0
-        self._add_rows(np.array([0]), start[None], schedule.ambient[:1])
         first = self._watched(start[None]) + schedule.ambient[0] * self._over_ambient
+        self._add_rows(np.array([0]), start[None], schedule.ambient[:1], first)
         self.trace = [(schedule.times[:1], first)]
         self.peak, self.peak_time = first[0].copy(), np.full(len(self.parts), schedule.times[0])
         self.time_over, self.first_over = np.zeros(len(self.parts)), np.full(len(self.parts), np.inf)
@@ -73,7 +73,7 @@ class Recorder:
         spans = times[steps.rows + 1] - times[steps.rows]
         last = spans - steps.offsets - steps.lengths <= 1e-12 * spans
         rows = steps.rows[last]
-        self._add_rows(rows + 1, solution.states[last, -1], self.schedule.ambient[rows])
+        self._add_rows(rows + 1, solution.states[last, -1], self.schedule.ambient[rows], whole[last, -1])
         if len(times) <= _MOST_TRACED_ROWS:
             instants = starts[:, None] + lengths[:, None] * POINTS
             self.trace.append((instants.ravel(), values.reshape(instants.size, -1)))
@@ -120,11 +120,11 @@ class Recorder:
         error, soil = self.mesh_error if self.error else None, np.hstack(self._soil) if self._soil else None
         return History(readings, peaks, times, trace, self.states, error, soil)
 
-    def _add_rows(self, rows: Indices, states: Array, ambient: Array) -> None:
-        values = self.outputs.values[: self.outputs.probes.wall_points.start] @ states.T
+    def _add_rows(self, rows: Indices, states: Array, ambient: Array, watched: Array) -> None:
+        values = self.outputs.values[: self.outputs.probes.wall_points.start] @ states.T + ambient
         if self.outputs.resolves_walls:
-            values = np.vstack([values, _weigh(self._wall_points, states).max(axis=1)])
-        self.rows.append(values + ambient)
+            values = np.vstack([values, watched.T[len(self.section.circuits) :][: len(self.section.ducts)]])
+        self.rows.append(values)
         self.states |= {int(row): states[i].copy() for i, row in enumerate(rows) if row in self.keep}
         if self._driest is not None:
             self._soil.append(self._driest @ states.T + ambient)

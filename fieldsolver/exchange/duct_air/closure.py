@@ -176,4 +176,5 @@ def _coefficients(
         units = (hidden @ varying).reshape(output.shape[1] - 1, -1)
         outputs.append(output[:, :-1] @ np.tanh(units, out=units) + output[:, -1:])
     factor, layering = np.hstack(outputs).reshape(2, -1, gaps)
-    return air.conductivity * drive.strength * np.exp(factor), drive.spread * layering
+    scales: Array = np.array([air.conductivity * drive.strength, drive.spread], precision)
+    return scales[0] * np.exp(factor), scales[1] * layering

@@ -79,8 +79,8 @@ class Remainder:
         ]
         self._linear, self._cuts = np.vstack(linear), np.cumsum([len(each) for each in linear[:-1]])
         self._radiated = self.patterns.T @ layout.radiation @ between
-        # The last row is the sum over all patches.
-        self._convected = np.vstack([self.patterns.T, level]) * layout.lengths @ between
+        # The last row is the sum over all patches. The closure is in single precision, and so is this.
+        self._convected = (np.vstack([self.patterns.T, level]) * layout.lengths @ between).astype(np.float32)
 
     def heat(self, sensed: Array, ambient: Array) -> Array:
         """W/m gained in each pattern (states, patterns), from the sensors (states, shapes) and the ambient."""
@@ -95,11 +95,11 @@ class Remainder:
             drive = self._closure.drive_of(np.einsum("ij,ij->j", spread, spread), moments, air)
             conductance, offset = self._coefficients(drive, air)
             above, per_kelvin = (
-                self._convected @ (conductance * (deviation - offset)),
+                self._convected @ (conductance * (deviation.astype(np.float32) - offset)),
                 self._convected @ conductance,
             )
             lost = above[:-1] - above[-1] / per_kelvin[-1] * per_kelvin[:-1]
-            lost += self._radiated @ (emission(mean + deviation) - emission(mean))
+            lost = lost + self._radiated @ (emission(mean + deviation) - emission(mean))
             gained[some] = (carried - lost - (air.conductivity - self._conductivity) * conducted).T
         return gained
 

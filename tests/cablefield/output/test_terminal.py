@@ -100,3 +100,17 @@ def test_long_json_is_escaped_in_every_piece():
     text = "".join(ascii_pieces(json_text(document)))
     assert text.isascii()
     assert json.loads(text) == document
+
+
+def test_json_is_indented_as_usual_but_for_its_series():
+    document = {"a": {"b": [{"c": 1.5, "d": None}, {}], "e": []}, 'f"': ["x", "y"], "g": True}
+    assert json_text(document) == json.dumps(document, indent=2)
+    assert json_text({"a": [[1.0, None], [2, float("nan")]]}).split() == [
+        "{",
+        '"a":',
+        "[",
+        "[1.0,null],",
+        "[2,null]",
+        "]",
+        "}",
+    ]
