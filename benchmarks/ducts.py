@@ -110,13 +110,10 @@ def main(words: list[str]) -> int:
         runs = compare(commands, repeats=2, kept=10_000)
     if whole := runs.get("whatif-24"):
         making, *questions = json.loads(whole.output)
-        seconds = [cpu for _, cpu in questions]
-        slowest = int(np.argmax(seconds))  # the one that condenses the field
         print(
-            f"In s of CPU, making the WhatIf takes {making[1]:.3g}, each of the first {slowest} questions "
-            f"{statistics.median(seconds[:slowest]):.2g}, and the next {seconds[slowest]:.3g}.\n"
+            f"In s of CPU, making the WhatIf takes {making[1]:.3g}, and its first question {questions[0][1]:.2g}.\n"
         )
-        wall, cpu = map(statistics.median, zip(*questions[slowest + 1 :], strict=True))
+        wall, cpu = map(statistics.median, zip(*questions, strict=True))
         runs["whatif-24"] = Measurement(wall, cpu, whole.memory, "")
     table = [
         [

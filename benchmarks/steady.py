@@ -13,6 +13,7 @@ from pathlib import Path
 import tomli_w
 
 from benchmarks.harness import CABLEFIELD, ROOT, compare, measure, print_table
+from cablefield.process import tune_process
 
 BANK, LARGE_BANK = "bank-6x4-partial", "bank-60x4"
 
@@ -35,6 +36,7 @@ def write_large_bank(path: Path, copies: int = 10) -> Path:
 
 def stages(path: str) -> dict[str, float]:
     """CPU seconds of each stage of a solution on three levels. Meant for a fresh process."""
+    tune_process()  # as the command does
     seconds = {}
 
     @contextmanager

@@ -66,7 +66,7 @@ def cut_into_panels(lower: Any) -> Indices | None:
     for column in reversed(range(count)):
         if sizes[column] < _WIDTH and parents[column] < count:
             lasts[column] = lasts[parents[column]]
-    panel_of = np.array(lasts, np.int32)
+    panel_of: Indices = np.array(lasts, np.int32)
     # A column may reach its own panel, and beyond it only what lies after that panel's last column.
     own, reached = panel_of.repeat(lengths), panel_of[lower.indices]
     return panel_of if ((reached == own) | (lower.indices > own)).all() else None

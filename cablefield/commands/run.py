@@ -56,11 +56,11 @@ def run(
     doing("Writing")
     written = result.write(out, animation=animation) if out is not None else []
     if as_json:
-        from cablefield.output.json_result import ascii_pieces, json_text
+        from cablefield.output.json_result import ascii_pieces, document_of, json_text
 
         for warning in result.warnings:
             warn(warning)
-        for piece in ascii_pieces(json_text(result.to_dict(working=working))):
+        for piece in ascii_pieces(json_text(document_of(result.presentation, working=working))):
             print(piece, end="")
         print()
     else:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from cablefield.output.files import staged
-from cablefield.output.json_result import json_text, to_json
+from cablefield.output.json_result import document_of, json_text
 from cablefield.output.ownership import replacing
 from cablefield.output.presentation import Picture, Presentation
 from cablefield.output.tabular import to_csv
@@ -17,7 +17,7 @@ def write_result(shown: Presentation, folder: Path, animation: bool = False) -> 
 
     shown = with_report_parts(shown)
     with replacing(folder, shown.answer.case.inputs) as stage:
-        text = json_text(to_json(shown, working=True))
+        text = json_text(document_of(shown, working=True))
         (stage / "result.json").write_bytes(f"{text}\n".encode())
         for table in [*shown.tables, *working_tables(shown.answer)]:
             (stage / f"{table.name}.csv").write_bytes(to_csv(table).encode())

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,11 @@ _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 
 
 def to_json(shown: Presentation, *, working: bool = False) -> dict[str, Any]:
+    return plain(document_of(shown, working=working))
+
+
+def document_of(shown: Presentation, *, working: bool) -> dict[str, Any]:
+    """The JSON's keys, with values that are not yet ``plain``."""
     answer, case = shown.answer, shown.answer.case
     peak_form = _peak_in_fault if case.kind.protocol == "fault" else _peak_in_time
     models = {
@@ -41,7 +47,7 @@ def to_json(shown: Presentation, *, working: bool = False) -> dict[str, Any]:
     if answer.time_h is not None:
         whole["time_h"] = answer.time_h
     warnings = {"warnings": answer.warnings, "unsafe_warnings": unsafe_of(answer.warnings)}
-    return plain(whole | {"models": models, **shown.json_keys, "skipped": answer.skipped} | warnings)
+    return whole | {"models": models, **shown.json_keys, "skipped": answer.skipped} | warnings
 
 
 def further_keys(model: ModelResult) -> dict[str, Any]:
@@ -81,26 +87,31 @@ def plain(value: Any) -> Any:
         return value.tolist() if np.isfinite(value).all() else plain(value.tolist())
     if isinstance(value, float):
         return value if math.isfinite(value) else None
-    if isinstance(value, LimitCheck):
-        return plain(_limit(value))
-    if is_dataclass(value):
-        return {f.name: plain(getattr(value, f.name)) for f in fields(value)}
-    if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items()}
+    if (keys := _keys(value)) is not None:
+        return {key: plain(item) for key, item in keys.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     return value
 
 
+def _keys(value: Any) -> Mapping[Any, Any] | None:
+    """Of a value that is an object in JSON."""
+    if isinstance(value, LimitCheck):
+        return _limit(value)
+    if is_dataclass(value):
+        return {f.name: getattr(value, f.name) for f in fields(value)}
+    return value if isinstance(value, Mapping) else None
+
+
 def json_text(document: Mapping[str, Any]) -> str:
-    """Indented, but with each series on one line. The standard library takes longer over a year than the field does."""
+    """Indented, but with each series on one line. A year has millions of numbers, so one series is made plain at a time."""
     return "".join(_indented(document, "\n"))
 
 
 def _indented(value: Any, line: str) -> Iterator[str]:
-    if value and isinstance(value, Mapping):
-        brackets, entries = "{}", [(f"{_compact(str(key))}: ", item) for key, item in value.items()]
-    elif value and isinstance(value, list) and isinstance(value[0], Mapping | list | str):
+    if keys := _keys(value):
+        brackets, entries = "{}", [(f"{_compact(str(key))}: ", item) for key, item in keys.items()]
+    elif isinstance(value, list | tuple) and value and not isinstance(value[0], Real | None):
         brackets, entries = "[]", [("", item) for item in value]
     else:
         yield _compact(value)
@@ -112,7 +123,7 @@ def _indented(value: Any, line: str) -> Iterator[str]:
 
 
 def _compact(value: Any) -> str:
-    return pydantic_core.to_json(value, inf_nan_mode="null").decode()
+    return pydantic_core.to_json(plain(value)).decode()
 
 
 def ascii_pieces(text: str) -> Iterator[str]:

@@ -168,7 +168,8 @@ def _grid(duct: DuctType, ribs: Corrugation, fineness: int) -> tuple[Array, Arra
 
 def _conduction(radii: Array, stations: Array, conductivity: Array) -> sparse.csr_array:
     """W/K between the rings. The grid is laid out in ln r, where radial conduction is exact on any mesh."""
-    CellVariable, Grid2D = fipy_module("fipy.variables").CellVariable, fipy_module("fipy.meshes").Grid2D
+    CellVariable = fipy_module("fipy.variables.cellVariable").CellVariable
+    Grid2D = fipy_module("fipy.meshes.factoryMeshes").Grid2D
     DiffusionTerm = fipy_module("fipy.terms").DiffusionTerm
     LinearLUSolver = fipy_module("fipy.solvers").LinearLUSolver
 

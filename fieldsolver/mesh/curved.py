@@ -97,6 +97,7 @@ class Mesh:
         sides in the chart instead. The chart is conformal, so conductances taken in it are the true ones, and radial
         conduction through a ring is exact. There a triangle's four parts all have its shape.
         """
+        weights: Array
         if self.inherited:
             weights, areas = (
                 self.inherited[1].take(_PARTS, axis=1).reshape(-1, 3),

@@ -28,8 +28,13 @@ class Sizes:
         self._nearest = list(range(1, min(len(spots), 8) + 1))
 
     def __call__(self, places: Points) -> Array:
-        distances, spots = self._tree.query(as_pairs(places), self._nearest)
-        return np.maximum(self.growth * distances, self.floors[spots]).min(axis=1)
+        distances, spots = self._tree.query(as_pairs(places))
+        sizes = self.growth * distances
+        # Only under the nearest spot's floor can a further one ask for less.
+        if (floored := sizes < self.floors[spots]).any():
+            distances, spots = self._tree.query(as_pairs(places)[floored], self._nearest)
+            sizes[floored] = np.maximum(self.growth * distances, self.floors[spots]).min(axis=1)
+        return np.asarray(sizes)
 
     def within(self, centre: complex, radius: float) -> "Sizes":
         """From the spots in a circle alone."""

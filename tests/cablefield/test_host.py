@@ -65,3 +65,14 @@ def test_a_user_s_module_of_one_of_our_names_is_named(tmp_path, name):
     assert words in python(tmp_path, "-c", "from cablefield import run").stderr
     done = python(tmp_path, "-m", "cablefield", "examples")
     assert done.returncode == 2 and done.stderr.startswith(f"error: {words}")
+
+
+def test_what_the_command_defers_is_not_loaded_by_a_run_and_still_works():
+    script = (
+        "import sys, cablefield.process; cablefield.process.tune_process(); import cablefield;"
+        "cablefield.run(cablefield.example('buried-cable'), 'field');"
+        "assert not {'numpy.f2py.rules', 'scipy.spatial.transform._rotation'} & set(sys.modules);"
+        "from scipy.spatial.transform import Rotation; import numpy;"
+        "numpy.testing.assert_allclose(Rotation.identity().as_matrix(), numpy.eye(3))"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from cablefield import Case, example, run
-from fieldsolver import memory, operators
+from fieldsolver import factors, memory
 from geometries.errors import NoSolutionError
 
 
@@ -33,7 +33,7 @@ def test_running_out_in_mid_solution_loses_only_the_field(error, monkeypatch):
     def fail(*_, **__):
         raise error
 
-    monkeypatch.setattr(operators, "splu", fail)
+    monkeypatch.setattr(factors, "splu", fail)
     result = run(example("buried-cable"))
     assert "out of memory" in result.skipped["field"] and "iec60287" in result.models
 

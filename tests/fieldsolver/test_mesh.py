@@ -6,6 +6,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+import cablefield
 from fieldsolver.factors import Factors
 from fieldsolver.hierarchy import Hierarchy
 from fieldsolver.mesh.rings import transient_radii
@@ -138,3 +139,12 @@ def test_thinning_out_leaves_no_hole_where_the_size_grows():
     sizes = 0.5 * places.real
     kept = thin_out(places, sizes)
     assert (np.abs(places[:, None] - kept).min(axis=1) <= SPACING * sizes).all()
+
+
+def test_a_refined_mesh_inherits_the_shapes_that_it_would_work_out():
+    for name in ("bank-mixed", "four-core-armoured"):
+        mesh = Hierarchy(cablefield.example(name).section).level(2).mesh
+        afresh = replace(mesh, inherited=None)
+        assert mesh.polar.any() and not mesh.polar.all()
+        for part in ("weights", "chart_areas", "areas", "centroids"):  # to rounding
+            np.testing.assert_allclose(getattr(mesh, part), getattr(afresh, part), rtol=1e-9, atol=1e-13)

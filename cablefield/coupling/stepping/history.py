@@ -100,8 +100,8 @@ class Recorder:
 
     def _unresolved(self, values: Array) -> Mask:
         slack = np.abs(MISS @ values)
-        high, low = values.max(axis=1) + slack, values.min(axis=1) - slack
-        peak = np.maximum(self.peak, values.max(axis=(0, 1)))
+        low, high = _range(values)
+        peak, low, high = np.maximum(self.peak, high.max(axis=0)), low - slack, high + slack
         return ((slack > _RESOLVED) & ((high > peak) | ((low < self.limits) & (self.limits < high)))).any(
             axis=1
         )
@@ -121,6 +121,7 @@ class Recorder:
         return History(readings, peaks, times, trace, self.states, error, soil)
 
     def _add_rows(self, rows: Indices, states: Array, ambient: Array, watched: Array) -> None:
+        states = states.astype(np.float64, copy=False)
         values = self.outputs.values[: self.outputs.probes.wall_points.start] @ states.T + ambient
         if self.outputs.resolves_walls:
             values = np.vstack([values, watched.T[len(self.section.circuits) :][: len(self.section.ducts)]])
@@ -149,24 +150,31 @@ class Recorder:
 
     def _watch(self, starts: Array, lengths: Array, values: Array) -> None:
         # A cubic is trusted only where it was resolved; elsewhere the step is far from the peak and the limit.
-        rough = (np.abs(MISS @ values) > _RESOLVED)[:, None]
-        fine = _BETWEEN @ values
-        bounded = np.clip(fine, values.min(axis=1, keepdims=True), values.max(axis=1, keepdims=True))
+        rough = (np.abs(MISS @ values) > _RESOLVED).T[..., None]
+        fine = values.transpose(2, 0, 1) @ _BETWEEN.T  # (parts, steps, shares)
+        bounded = np.clip(fine, *(each.T[..., None] for each in _range(values)))
         fine = np.where(rough, bounded, fine)
-        fine[:, 0] = bounded[:, 0]  # an extrapolation, and the step before has had its own say
+        fine[..., 0] = bounded[..., 0]  # an extrapolation, and the step before has had its own say
         instants = starts[:, None] + lengths[:, None] * _SHARES
-        flat = fine.reshape(instants.size, -1)
-        higher = flat.max(axis=0) > self.peak + 1e-9
-        self.peak[higher] = flat.max(axis=0)[higher]
-        self.peak_time[higher] = instants.ravel()[flat.argmax(axis=0)][higher]
-        for part in np.flatnonzero(flat.max(axis=0) > self.limits):
-            excess = fine[:, :, part] - self.limits[part]
+        flat = fine.reshape(len(fine), -1)
+        highest = flat.max(axis=1)
+        higher = highest > self.peak + 1e-9
+        self.peak[higher] = highest[higher]
+        self.peak_time[higher] = instants.ravel()[flat[higher].argmax(axis=1)]
+        for part in np.flatnonzero(highest > self.limits):
+            excess = fine[part] - self.limits[part]
             before, after = excess[:, :-1], excess[:, 1:]
             share = (np.maximum(before, 0) + np.maximum(after, 0)) / (np.abs(before) + np.abs(after) + 1e-300)
             over = share * np.diff(instants)
             self.time_over[part] += over.sum()
             began = np.where(before > 0, instants[:, :-1], instants[:, 1:] - over)
             self.first_over[part] = min(self.first_over[part], began[share > 0].min())
+
+
+def _range(values: Array) -> tuple[Array, Array]:
+    """The least and the largest of each step's points. NumPy is slow along so short an axis in the middle."""
+    points = np.ascontiguousarray(values.swapaxes(0, 1))
+    return points.min(axis=0), points.max(axis=0)
 
 
 def _weigh(weights: Array, states: Array) -> Array:
