@@ -12,7 +12,6 @@ from itertools import product
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import block_diag
 
 from fieldsolver.corrugation.equivalent_wall import corrugation_findings
 from fieldsolver.exchange.drying_in_time import ZoneInTime, can_dry, with_drying
@@ -40,7 +39,7 @@ from fieldsolver.twogrid import iterate
 from geometries.errors import NotApplicableError
 from geometries.interface.arrays import Array
 from geometries.interface.findings import Findings
-from geometries.interface.probes import Readings
+from geometries.interface.probes import Probes, Readings
 from geometries.interface.sources import CONDUCTOR, LOSSES, WALL, Sources
 from geometries.interface.transient import Dynamics, Scope, with_standing_heat
 from geometries.section import Ground, OpenAir, Section
@@ -136,13 +135,15 @@ class TransientField:
             if error.met or self._fixed or not self._can_refine(finer + 1):
                 break
             finer += 1
-        (coarse, fine), probes = self._outputs(), self._levels[0].level.probes
-        best, (of_change, of_rise) = extrapolate(coarse, fine), check.shares()
+        coarse, fine = (each.outputs for each in self._levels)
+        best = np.hstack([extrapolate(coarse, 0.0), extrapolate(0.0, fine)])  # over the modes of both
+        means, (of_change, of_rise) = Probes(self.meshes.section), check.shares()
+        change = np.hstack([-coarse[: len(means)], fine[: len(means)]])
         dynamics = Dynamics(
             np.concatenate([each.modes.time_constants for each in self._levels]),
             np.vstack([each.inputs for each in self._levels]),
-            Readings(probes, best),
-            error=(Readings(probes, of_change * (fine - coarse)), Readings(probes, of_rise * best)),
+            Readings(self._levels[0].level.probes, best),
+            error=(Readings(means, of_change * change), Readings(means, of_rise * best[: len(means)])),
             findings=self._findings(error, air),
         )
         if air:
@@ -228,10 +229,6 @@ class TransientField:
         return _Reduced(
             level, modes, modes.project(level.source_matrix), modes.project(level.probe_matrix.T).T, drying
         )
-
-    def _outputs(self) -> list[Array]:
-        """Each level's (probes, modes), over the modes of both."""
-        return np.split(block_diag(*(each.outputs for each in self._levels)), 2)
 
     def _check(self, parts: Callable[[int], LinearPart], scope: Scope) -> _Check:
         """The modes against three levels that are solved in full, at rest and at the fastest rate."""

@@ -67,7 +67,7 @@ class Dynamics:
     # the air's temperature. None in the ground, where the rise adds to the undisturbed soil's temperature.
     uniform: Array | None = None
     feedback: Feedback | None = None
-    # Each is like the outputs, and their magnitudes add up to a bound on the mesh error.
+    # Each is like the outputs, but needs no points on a wall. Their magnitudes add up to a bound on the mesh error.
     error: tuple[Readings, ...] = ()
     findings: Findings = field(default_factory=Findings)
     driest: Array | None = None  # (places, modes): K, where soil that can dry is warmest
