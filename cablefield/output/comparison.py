@@ -161,7 +161,7 @@ def rating_table(models: Mapping[str, ModelResult], further: Sequence[Column] = 
     rating, limiter = Column("rating_a", "Rating, A", ".1f"), Column("limited_by", "Limited by")
     if not reference:
         return Table("comparison", "Ratings", [_MODEL, rating, *further, limiter], rows, place="comparison")
-    errors = Column("error_a", "Error, A", "+z.1f"), Column("error_percent", "Error, %", "+.1f")
+    errors = Column("error_a", "Error, A", "+z.1f"), Column("error_percent", "Error, %", "+z.1f")
     note = f"Error is the model minus the field. A rating over {SLIGHT_CURRENT_PERCENT:g} % above the field's is unsafe."
     return Table(
         "comparison",
