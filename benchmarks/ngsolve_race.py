@@ -96,16 +96,17 @@ def race(name: str, python: str, folder: Path) -> list[list[str]]:
             "stages": [sys.executable, "-m", "benchmarks.steady", case],
             "peer": [python, script, layout, setting],
         },
-        repeats=5,
+        repeats=15,
     )
     ours, stages, peer = (json.loads(run.output[run.output.index("{") :]) for run in runs.values())
     field = ours["models"]["field"]
     conductors = [cable["conductor_c"] - section.ambient for cable in field["cables"].values()]
     walls = [duct["inner_wall_c"] - section.ambient for duct in field["pipes"].values()]
+    # On one core, so its CPU time is its time on the clock.
     solving = sum(seconds for stage, seconds in stages.items() if "import" not in stage)
     entries = [
-        ("cablefield", error(name, conductors, walls), field["nodes"], solving, runs["ours"]),
-        (f"NGSolve {setting}", missed, peer["unknowns"], peer["seconds"], runs["peer"]),
+        ("cablefield", error(name, conductors, walls), field["nodes"], (solving, solving), runs["ours"]),
+        (f"NGSolve {setting}", missed, peer["unknowns"], (peer["seconds"], peer["cpu"]), runs["peer"]),
     ]
     return [
         [
@@ -113,7 +114,7 @@ def race(name: str, python: str, folder: Path) -> list[list[str]]:
             who,
             f"{worst:.3f}",
             f"{size:,}",
-            f"{alone:.2f}",
+            *(f"{seconds:.2f}" for seconds in alone),
             f"{run.wall:.2f}",
             f"{run.cpu:.2f}",
             f"{run.memory:.0f}",
@@ -128,5 +129,16 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         rows = [row for name in CASES for row in race(name, sys.argv[1], Path(scratch))]
     print_table(
-        ["case", "solver", "error, %", "unknowns", "solve, s", "whole, s", "CPU, s", "peak, MB"], rows
+        [
+            "case",
+            "solver",
+            "error, %",
+            "unknowns",
+            "solve, s",
+            "its CPU, s",
+            "whole, s",
+            "its CPU, s",
+            "peak, MB",
+        ],
+        rows,
     )

@@ -96,7 +96,9 @@ def solve(layout: dict, order: int, grading: float, curvature: float, reach: flo
 
 
 if __name__ == "__main__":
-    started = time.perf_counter()
+    started, worked = time.perf_counter(), time.process_time()
     with ngsolve.TaskManager():
         answer = solve(json.loads(Path(sys.argv[1]).read_text()), **json.loads(sys.argv[2]))
-    print(json.dumps(answer | {"seconds": time.perf_counter() - started}))
+    print(
+        json.dumps(answer | {"seconds": time.perf_counter() - started, "cpu": time.process_time() - worked})
+    )

@@ -217,8 +217,8 @@ class _Basis:
 
     def _nearest(self, shift: float, given: Array) -> Array:
         """The basis's best weights for the fields of a heat, from that heat's projection."""
-        matrix = self.small_conductance + shift * self.small_capacity
-        return np.asarray(cho_solve(cho_factor(matrix.T, True, True, False), given, check_finite=False))
+        factor = cho_factor(self.small_conductance + shift * self.small_capacity, check_finite=False)
+        return np.asarray(cho_solve(factor, given, check_finite=False))
 
     def _extend(self, fields: Array, known: Array) -> Array:
         """Append what is new in the fields, and return that."""
