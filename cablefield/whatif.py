@@ -187,7 +187,9 @@ class WhatIf:
         )
 
     def _warnings_at(self, loading: Loading, state: steady.State, found: Findings) -> tuple[str, ...]:
-        if any(circuit.max_standing_voltage for circuit in self._section.circuits):
+        # The losses' findings take longer than the answer, and only these two give a warning that bears on it.
+        voltages = any(circuit.max_standing_voltage for circuit in self._section.circuits)
+        if voltages or any(duct.type.is_metal for duct in self._section.ducts):
             found |= loading.losses.findings(state.currents, state.readings.at_sources)
         return by_weight(self._warnings + found.warnings)
 

@@ -11,7 +11,7 @@ from fieldsolver.panels import Panels, cut_into_panels
 from geometries.interface.arrays import Array
 
 _MANY = 80  # loads, which repay the cutting of the factor into panels
-_PANEL_BYTES = 1000  # for each node, while they are cut
+_PANEL_BYTES = 1500  # for each node, while they are cut; about 1000 were measured
 # Loads that are solved together: in SuperLU they then stay in the processor's cache, and in panels within memory.
 _IN_SUPERLU, _IN_PANELS = 8, 64
 

@@ -20,9 +20,9 @@ from geometries.section import Ground, Section
 _NOTABLE = 1.5
 
 
-def extrapolate(coarse: Array | float, fine: Array | float) -> Array:
+def extrapolate(coarse: Array, fine: Array) -> Array:
     """Richardson's limit of a second-order quantity, from two levels in a row."""
-    return fine + np.subtract(fine, coarse) / 3
+    return fine + (fine - coarse) / 3
 
 
 def extrapolate_nodes(level: Level, coarse: Array, fine: Array) -> Array:

@@ -136,7 +136,8 @@ class TransientField:
                 break
             finer += 1
         coarse, fine = (each.outputs for each in self._levels)
-        best = np.hstack([extrapolate(coarse, 0.0), extrapolate(0.0, fine)])  # over the modes of both
+        of_coarse, of_fine = extrapolate(*np.eye(2))  # each level's weight
+        best = np.hstack([of_coarse * coarse, of_fine * fine])  # (probes, the modes of both)
         means, (of_change, of_rise) = Probes(self.meshes.section), check.shares()
         change = np.hstack([-coarse[: len(means)], fine[: len(means)]])
         dynamics = Dynamics(

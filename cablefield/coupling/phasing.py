@@ -17,6 +17,7 @@ from geometries.section import Section
 
 _WATCHED = 24  # the circuits and ducts nearest their limits, for each of which the worst angles are found
 NOTABLE_K = 0.3
+_NEGLIGIBLE_K = 0.015  # a tenth of the least growth that is followed up
 _ORDERS = tuple(permutations(range(3)))
 _ALL_TRIED = 3  # circuits; among more, one is changed at a time
 MOST_ORDERED = 30
@@ -45,7 +46,7 @@ def at_worst_angles(loading: Loading, currents: Array, readings: Readings, jacob
         if len(ranked) > _WATCHED:
             break
         watched += [row] * (ranked[owners[row]] <= 3)
-    lags, growth = losses.worst_angles(currents, readings.at_sources, gains[watched], NOTABLE_K / 20)
+    lags, growth = losses.worst_angles(currents, readings.at_sources, gains[watched], _NEGLIGIBLE_K)
     notable = growth > NOTABLE_K / 2  # warmer metals may lose more still
     if not notable.any():
         return None

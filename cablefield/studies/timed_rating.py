@@ -57,7 +57,7 @@ def largest_current(
     while excess(high) < 0:
         slope = (excess(high) - excess(low)) / (high - low)
         reach = high - excess(high) / slope if slope > 0 else np.inf
-        low, high = high, min(1.1 * reach, 9 * high)
+        low, high = high, min(1.02 * reach, 9 * high)
         if high > _MOST**2:
             raise NotApplicableError("in this model the rated circuits warm nothing that has a limit")
     square = float(brentq(excess, low, high, rtol=1e-5))

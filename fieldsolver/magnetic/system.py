@@ -204,33 +204,35 @@ class System:
 
         All states have one temperature. The weights are (sums, 3, centres), the last for the screens' net current alone.
         """
+        states = solution.currents.shape[-1]
+        forms, count = np.zeros((len(weights), states, states), complex), max(_IN_FORMS // states**2, 1)
+        for some in (slice(first, first + count) for first in range(0, len(self.centres), count)):
+            forms += np.tensordot(weights[..., some], self._forms_of(solution, some), 2)
+        return forms
+
+    def _forms_of(self, solution: Solution, centres: slice) -> Phasors:
+        """(3, centres, states, states), term by term as in ``losses``."""
         (conductor, screen), incident, resistance = (
             solution.currents,
             solution.incident,
             solution.response.real,
         )
-        in_conductor, in_all = (each[:, None] * incident for each in self._eddy_resistances(solution))
-        centres, states, none = len(conductor), conductor.shape[-1], np.zeros_like(conductor)
+        in_conductor, in_all = self._eddy_resistances(solution)
 
-        def by_centre(*phasors: Phasors) -> Phasors:
-            """(centres, few, stretches, states)."""
-            return np.concatenate([each.reshape(-1, *conductor.shape) for each in phasors]).swapaxes(0, 1)
+        def form(left: Phasors, ohms: Array, right: Phasors) -> Phasors:
+            """Summed over any harmonics, and as a mean along the route."""
+            pair = left.conj() * self.wiring.weights[:, None], ohms * right
+            left, right = (np.moveaxis(each, -3, 0)[centres] for each in pair)
+            shape = len(left), -1, left.shape[-1]
+            return left.reshape(shape).mT @ right.reshape(shape)
 
-        # A loss is the phasors times their drops: in the conductor, in all metals, and in the screens alone.
-        own = by_centre(resistance[R_CONDUCTOR] * conductor, none, in_conductor)
-        whole = by_centre(
-            resistance[Z_CC] * conductor + resistance[Z_CS] * screen,
-            resistance[Z_CS] * conductor + resistance[Z_SS] * screen,
-            in_all,
+        own = form(conductor, resistance[R_CONDUCTOR], conductor) + form(
+            incident, in_conductor[:, None], incident
         )
-        net = by_centre(none, resistance[Z_SS] * screen, np.zeros_like(incident))
-        drops = np.reshape([own, whole - own, net], (3, centres, -1, states))
-        phasors = by_centre(conductor, screen, incident).conj() * self.wiring.weights[:, None]
-        phasors = phasors.reshape(centres, -1, states).swapaxes(1, 2)
-        forms, count = np.zeros((len(weights), states, states), complex), max(_IN_FORMS // states**2, 1)
-        for some in (slice(first, first + count) for first in range(0, centres, count)):
-            forms += np.tensordot(weights[..., some], phasors[some] @ drops[:, some], 2)
-        return forms
+        net, mutual = form(screen, resistance[Z_SS], screen), form(conductor, resistance[Z_CS], screen)
+        whole = form(conductor, resistance[Z_CC], conductor) + net + mutual + mutual.conj().mT
+        whole += form(incident, in_all[:, None], incident)
+        return np.array([own, whole - own, net])
 
     def along_route(self, values: Array) -> Array:
         """The mean over the stretches, which are the last axis but one."""

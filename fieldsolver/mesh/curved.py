@@ -7,6 +7,7 @@ of angle φ. Halving an edge halves its bend, so nodes stay on the true circles 
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,6 +49,12 @@ def find_edges(triangles: Indices) -> tuple[Indices, Indices]:
     return np.column_stack([keys >> 32, keys & 0xFFFFFFFF]), sides.reshape(-1, 3)
 
 
+class _Shapes(NamedTuple):
+    weights: Array
+    chart_areas: Array
+    plain_areas: Array  # the true ones, of the triangles that are not polar
+
+
 @dataclass(frozen=True, eq=False)
 class Mesh:
     """Anticlockwise triangles of one material each."""
@@ -62,8 +69,9 @@ class Mesh:
     label: Indices  # (e,)
     poles: Points  # (m,): about which each is straight in the log-polar chart, or NaN
     parent_edges: Indices | None = None  # the edges of the level before, whose midpoints are the new nodes
-    # What the level before has worked out for this one: tanh(bend/4), and its own weights and areas in the charts.
-    inherited: tuple[Points, Array, Array] | None = None
+    # These two spare a refined mesh most of its work.
+    parent_shapes: _Shapes | None = None
+    tanh_bend: Points | None = None  # (e,): tanh(bend/4)
 
     @property
     def points(self) -> Array:
@@ -77,7 +85,7 @@ class Mesh:
     def _bulge(self) -> Points:
         """From the middle of each chord to the middle of its edge."""
         start, end = self.nodes.take(self.edges.T)
-        return (start - end) * (self.inherited[0] if self.inherited else np.tanh(self.bend / 4)) / 2
+        return (start - end) * (np.tanh(self.bend / 4) if self.tanh_bend is None else self.tanh_bend) / 2
 
     @cached_property
     def _forward(self) -> Mask:
@@ -90,19 +98,16 @@ class Mesh:
         return np.negative(values, out=values, where=~self._forward)
 
     @cached_property
-    def _shape(self) -> tuple[Array, Array, Array]:
-        """The weights, the areas in the charts, and the true areas of those triangles that are not polar.
+    def _shape(self) -> _Shapes:
+        """A triangle's shape is its sides under the tangent of its curved map, at the centroid.
 
-        A triangle's shape is its sides under the tangent of its curved map, at the centroid. A polar triangle has its
-        sides in the chart instead. The chart is conformal, so conductances taken in it are the true ones, and radial
-        conduction through a ring is exact. There a triangle's four parts all have its shape.
+        A polar triangle has its sides in the chart instead. The chart is conformal, so conductances taken in it are the
+        true ones, and radial conduction through a ring is exact. There a triangle's four parts all have its shape.
         """
         weights: Array
-        if self.inherited:
-            weights, areas = (
-                self.inherited[1].take(_PARTS, axis=1).reshape(-1, 3),
-                (self.inherited[2] / 4).repeat(4),
-            )
+        if parent := self.parent_shapes:
+            weights = parent.weights.take(_PARTS, axis=1).reshape(-1, 3)
+            areas = (parent.chart_areas / 4).repeat(4)
         else:
             weights, areas = np.empty(self.triangles.shape), np.empty(len(self.triangles))
             sides = self._along_sides(self.bend)[self.polar]
@@ -114,27 +119,24 @@ class Mesh:
         chords = corners[LAST] - corners[NEXT]
         sides = (chords + 4 / 3 * (bulge[NEXT] - bulge[LAST])).T
         weights[plain], areas[plain] = side_weights(sides), signed_areas(sides)
-        return (
-            weights,
-            areas,
-            np.abs(signed_areas(chords.T) + 2 / 3 * (bulge.conj() * chords).imag.sum(axis=0)),
-        )
+        true_areas = np.abs(signed_areas(chords.T) + 2 / 3 * (bulge.conj() * chords).imag.sum(axis=0))
+        return _Shapes(weights, areas, true_areas)
 
     @property
     def weights(self) -> Array:
         """(m, 3): the conductance along each side, at a conductivity of 1."""
-        return self._shape[0]
+        return self._shape.weights
 
     @property
     def chart_areas(self) -> Array:
         """The integral of 1/r² over a polar triangle, and the area of another. Negative if inside out."""
-        return self._shape[1]
+        return self._shape.chart_areas
 
     @cached_property
     def areas(self) -> Array:
         """Of fourth order, unlike the areas in the charts."""
         areas, polar = np.abs(self.chart_areas), np.flatnonzero(self.polar)
-        areas[~self.polar] = self._shape[2]
+        areas[~self.polar] = self._shape.plain_areas
         first, second, third = np.abs(
             self.nodes.take(self.triangles.take(polar, axis=0).T) - self.poles[polar]
         )
@@ -188,7 +190,8 @@ class Mesh:
             label=np.concatenate([self.label.repeat(2), np.full(3 * triangle_count, UNLABELLED)]),
             poles=self.poles.repeat(4),
             parent_edges=self.edges,
-            inherited=(on_new_edges(np.tanh(self.bend / 8)), self.weights, self.chart_areas),
+            parent_shapes=self._shape,
+            tanh_bend=on_new_edges(np.tanh(self.bend / 8)),
         )
 
 

@@ -144,7 +144,7 @@ def test_thinning_out_leaves_no_hole_where_the_size_grows():
 def test_a_refined_mesh_inherits_the_shapes_that_it_would_work_out():
     for name in ("bank-mixed", "four-core-armoured"):
         mesh = Hierarchy(cablefield.example(name).section).level(2).mesh
-        afresh = replace(mesh, inherited=None)
+        afresh = replace(mesh, parent_shapes=None, tanh_bend=None)
         assert mesh.polar.any() and not mesh.polar.all()
         for part in ("weights", "chart_areas", "areas", "centroids"):  # to rounding
             np.testing.assert_allclose(getattr(mesh, part), getattr(afresh, part), rtol=1e-9, atol=1e-13)

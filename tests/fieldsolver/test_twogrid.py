@@ -53,11 +53,15 @@ def test_it_gives_nothing_rather_than_a_field_that_has_not_converged(levels, mon
     assert iterated_and_direct(levels, False)[0] is None
 
 
-@pytest.mark.parametrize("film", [None, 10.0])
-def test_a_large_bank_with_given_heat_is_iterated_to_the_answer_of_factorising(monkeypatch, film):
+# A metal plate at an isothermal surface passes much heat for a rise that the energy hardly sees.
+@pytest.mark.parametrize(
+    "surface",
+    [{}, {"surface_heat_transfer": 10.0}, {"layers": [{"thickness_m": 0.01, "thermal_conductivity": 400.0}]}],
+)
+def test_a_large_bank_with_given_heat_is_iterated_to_the_answer_of_factorising(monkeypatch, surface):
     keys = example("bank-6x4-partial").to_dict()
     del keys["soil"]["surface_heat_transfer"]
-    case = Case.from_dict(keys | {"soil": keys["soil"] | ({"surface_heat_transfer": film} if film else {})})
+    case = Case.from_dict(keys | {"soil": keys["soil"] | surface})
     sizes, factorise = [], Factors.__init__
     monkeypatch.setattr(
         Factors, "__init__", lambda self, matrix: (sizes.append(matrix.shape[0]), factorise(self, matrix))[1]

@@ -147,3 +147,9 @@ def test_the_field_with_air_is_right_far_from_its_first_load_and_knows_a_runaway
     )
     with pytest.raises(NoSolutionError, match="runaway"):
         whatif.temperatures({"C1": 2000})
+
+
+def test_the_doubt_about_a_steel_casing_is_told_as_in_a_run():
+    case = example("drilled-casing")
+    told = [each for each in run(case, "field").models["field"].warnings if "permeability" in each]
+    assert told and any("permeability" in each for each in WhatIf(case).temperatures({"A": 700}).warnings)
