@@ -1,6 +1,6 @@
 """Ducts in time and large sections, each beside a smaller run: ``python -m benchmarks.ducts [WORD …]``.
 
-Words choose the rows whose titles hold them. It exits with 1 if an aim is missed in CPU time.
+Words choose the rows whose titles hold them. It exits with 1 if an aim is missed on the clock.
 The steady bank beside NGSolve is in ``ngsolve_race``.
 """
 
@@ -107,7 +107,7 @@ def main(words: list[str]) -> int:
             for row in chosen
             for name in row[1:3]
         }
-        runs = compare(commands, repeats=2, kept=10_000)
+        runs = compare(commands, repeats=3, kept=10_000)
     if whole := runs.get("whatif-24"):
         making, *questions = json.loads(whole.output)
         print(
@@ -126,7 +126,7 @@ def main(words: list[str]) -> int:
         for title, run, base, aim in chosen
     ]
     print_table(["Work", "Wall, s", "CPU, s", "Aim", "Memory, MB"], table)
-    return int(any(runs[run].cpu > aim * runs[base].cpu for _, run, base, aim in chosen))
+    return int(any(runs[run].wall > aim * runs[base].wall for _, run, base, aim in chosen))
 
 
 if __name__ == "__main__":
