@@ -110,9 +110,7 @@ def main(words: list[str]) -> int:
         runs = compare(commands, repeats=3, kept=10_000)
     if whole := runs.get("whatif-24"):
         making, *questions = json.loads(whole.output)
-        print(
-            f"In s of CPU, making the WhatIf takes {making[1]:.3g}, and its first question {questions[0][1]:.2g}.\n"
-        )
+        print(f"Making the WhatIf takes {making[0]:.3g} s, and its first question {questions[0][0]:.2g} s.\n")
         wall, cpu = map(statistics.median, zip(*questions, strict=True))
         runs["whatif-24"] = Measurement(wall, cpu, whole.memory, "")
     table = [

@@ -48,7 +48,7 @@ from geometries.section import Ground, OpenAir, Section
 _PER_CABLE, _PER_AIR_GAP, _BESIDES = 16, 50, 500
 _FOR_DRYING = 2  # times as many, for further modes and their values in the soil
 _MOST_BYTES = 6e9
-_ITERATED = 1e-5  # the share to which a level without modes is solved
+_ITERATED = 1e-4  # the share to which a level without modes is solved; its probes are then three times closer
 _FEW_NODES = 30_000  # a mesh of no more is reduced in a moment
 # What the check does not show, as a share of the rise: the far boundary, other loads, and the time steps.
 _UNSEEN = 5e-4
