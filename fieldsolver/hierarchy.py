@@ -25,6 +25,11 @@ def extrapolate(coarse: Array, fine: Array) -> Array:
     return fine + (fine - coarse) / 3
 
 
+def extrapolate_modes(coarse: Array, fine: Array) -> Array:
+    """The same for readings (rows, modes) of two levels that each have their own modes: (rows, the modes of both)."""
+    return np.hstack([extrapolate(coarse, np.zeros_like(coarse)), extrapolate(np.zeros_like(fine), fine)])
+
+
 def extrapolate_nodes(level: Level, coarse: Array, fine: Array) -> Array:
     """The same at every node of the finer level. The small correction is interpolated between shared nodes."""
     shared = fine[: len(coarse)]

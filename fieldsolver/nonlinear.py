@@ -124,6 +124,7 @@ class NonlinearSolver:
         """(probes, varying sources) in K per W/m, near the last solution."""
         if (key := varying.tobytes()) not in self._jacobians:
             sources, probes = self.level.source_matrix[:, np.flatnonzero(varying)], self.level.probe_matrix
+            # Without a source nothing is factorised, which a level that is only iterated relies on.
             self._jacobians[key] = (
                 self._latest().gains(probes, sources) if varying.any() else np.empty((probes.shape[0], 0))
             )

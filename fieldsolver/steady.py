@@ -76,13 +76,13 @@ class SteadyField:
 
     def condensed(self, heat: Array, varying: Mask) -> SteadyModel | None:
         """A stand-in that needs no mesh, for many questions around this heat. Only the fast air model has one."""
-        from fieldsolver.condensed import CONDENSING_BYTES, MODERATE_K, CondensedField
-
         terms = self._solver(0).terms
         if self.section.heat_sources:  # which the air's sample does not hold
             return None
         if self._gaps.resolved or [type(term) for term in terms] != [DuctAir] or not varying.any():
             return None
+        from fieldsolver.condensed import CONDENSING_BYTES, MODERATE_K, CondensedField
+
         heat = np.where(varying, heat * MODERATE_K / max(self._answer(heat)[-1].max(), MODERATE_K), heat)
         _, *rises = self._answer(heat)
         if shortage(self.meshes.nodes(self.meshes.finest), CONDENSING_BYTES):

@@ -27,6 +27,7 @@ from fieldsolver.hierarchy import (
     MeshError,
     error_bound,
     extrapolate,
+    extrapolate_modes,
     extrapolate_nodes,
     largest_mean,
 )
@@ -136,8 +137,7 @@ class TransientField:
                 break
             finer += 1
         coarse, fine = (each.outputs for each in self._levels)
-        of_coarse, of_fine = extrapolate(*np.eye(2))  # each level's weight
-        best = np.hstack([of_coarse * coarse, of_fine * fine])  # (probes, the modes of both)
+        best = extrapolate_modes(coarse, fine)
         means, (of_change, of_rise) = Probes(self.meshes.section), check.shares()
         change = np.hstack([-coarse[: len(means)], fine[: len(means)]])
         dynamics = Dynamics(
@@ -243,7 +243,7 @@ class TransientField:
                     field = iterate(matrix, level.mesh, solve, load, _ITERATED, linear.coupling)
                 if field is None:
                     solve = shifted_solver(linear.conductance, level.capacity, linear.coupling, rate)
-                    field = solve(load[:, None])[:, 0]
+                    field = solve(load)
                     if linear.trials and not rate and level is self._levels[-1].level:
                         fed_back = _AIR_SOON * self._missed(linear.trials.fed_back, solve(linear.trials.true))
                 solved.append(level.probe_matrix @ field)

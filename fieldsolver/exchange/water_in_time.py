@@ -12,7 +12,7 @@ from scipy.linalg import block_diag
 
 from fieldsolver.exchange.in_time import ExchangeInTime, LinearPart, Reduced, linear_part_of
 from fieldsolver.exchange.water import CORRELATION, TYPICAL, Annulus, DuctWater, flooded_ducts
-from fieldsolver.hierarchy import extrapolate
+from fieldsolver.hierarchy import extrapolate_modes
 from fieldsolver.level import Level
 from fieldsolver.reduction import shifted_solver
 from geometries.interface.arrays import Array, Indices
@@ -71,12 +71,12 @@ class WaterInTime:
     def fed_back(self, dynamics: Dynamics, levels: Reduced) -> Dynamics:
         dynamics = self._air.fed_back(dynamics, levels) if self._air else dynamics
         air, own = dynamics.feedback, [(*self._levels[level.index], modes) for level, modes in levels]
-        coarse, fine = np.split(block_diag(*(modes.project(w.sampling.T).T for w, _, modes in own)), 2)
+        sampled = extrapolate_modes(*(modes.project(w.sampling.T).T for w, _, modes in own))
         # Each level has its own shapes, and all share the conductivity.
         inputs = block_diag(*(modes.project(patterns) for _, patterns, modes in own))
-        sensors, annuli = np.vstack([extrapolate(coarse, fine), inputs.T]), own[0][0].annuli
+        sensors, annuli = np.vstack([sampled, inputs.T]), own[0][0].annuli
         duct_of_shape = np.tile(np.arange(len(self._mixes)).repeat([mix.shape[1] for mix in self._mixes]), 2)
-        heat = _WaterHeat(annuli, duct_of_shape, len(fine), len(sensors), air)
+        heat = _WaterHeat(annuli, duct_of_shape, len(sampled), len(sensors), air)
         if air:
             sensors, inputs = np.vstack([sensors, air.sensors]), np.hstack([inputs, air.inputs])
         return replace(dynamics, feedback=Feedback(sensors, inputs, heat))

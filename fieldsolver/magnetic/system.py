@@ -221,8 +221,8 @@ class System:
 
         def form(left: Phasors, ohms: Array, right: Phasors) -> Phasors:
             """Summed over any harmonics, and as a mean along the route."""
-            pair = left.conj() * self.wiring.weights[:, None], ohms * right
-            left, right = (np.moveaxis(each, -3, 0)[centres] for each in pair)
+            left, ohms, right = (np.moveaxis(each, -3, 0)[centres] for each in (left, ohms, right))
+            left, right = left.conj() * self.wiring.weights[:, None], ohms * right
             shape = len(left), -1, left.shape[-1]
             return left.reshape(shape).mT @ right.reshape(shape)
 

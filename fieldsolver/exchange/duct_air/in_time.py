@@ -10,14 +10,13 @@ from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import block_diag
 
 from fieldsolver.exchange.duct_air.exchange import DuctAir
 from fieldsolver.exchange.duct_air.gaps import AirGaps
 from fieldsolver.exchange.duct_air.remainder import Remainder, Sample
 from fieldsolver.exchange.in_time import LinearPart, Reduced, Trials
 from fieldsolver.factors import Factors
-from fieldsolver.hierarchy import extrapolate
+from fieldsolver.hierarchy import extrapolate_modes
 from fieldsolver.level import Level
 from fieldsolver.operators import block_diagonal
 from fieldsolver.still_air import STILL_AIR
@@ -105,9 +104,8 @@ class GapsInTime:
         return self._sampling(level).T @ self._patterns
 
     def fed_back(self, dynamics: Dynamics, levels: Reduced) -> Dynamics:
-        each = [modes.project(self.sensors(level)).T for level, modes in levels]
+        sensors = extrapolate_modes(*(modes.project(self.sensors(level)).T for level, modes in levels))
         inputs = np.vstack([modes.project(self.patterns(level)) for level, modes in levels])
-        sensors = extrapolate(*np.split(block_diag(*each), 2))
         return replace(dynamics, feedback=Feedback(sensors, inputs, self.heat))
 
     def heat(self, sensed: Array, ambient: Array, _currents: Array | None = None) -> Array:
